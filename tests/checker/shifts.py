@@ -20,7 +20,9 @@ def check(plan):
 def _vehicle_limits(plan, duty):
     request, vehicle, day = plan.request, duty.vehicle, duty.day
     early, late = request.start_window(vehicle, duty.crew, day)
-    plan.must(duty.start >= early, f"{duty}: starts before its earliest start")
+    (plan.rule if vehicle.get("LockStatus") else plan.must)(
+        duty.start >= early, f"{duty}: starts before its earliest start"
+    )
     plan.rule(duty.start <= late, f"{duty}: starts after its latest start")
     plan.rule(all(day in request.days_of(owner) for owner in (vehicle, *duty.crew)), f"{duty}: not a possible day")
     plan.must(day not in (vehicle.get("CompromisedDays") or []), f"{duty}: compromised")

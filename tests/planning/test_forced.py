@@ -109,3 +109,8 @@ def test_excess_in_the_seed_is_kept_up_to_its_cap():
 def test_excess_is_never_taken_on_without_a_seed():
     plan = solve(request([job("A", 10, 105)], [van(MaximumExcessPercentQ1=10)], EnableExcessQ1=True))
     assert (plan.unplanned, plan.penalties) == ({"A": "CAPACITY"}, 0)
+
+
+def test_a_missing_road_is_the_reason_even_if_the_depot_is_wrong_too():
+    body = request([fixed("A", 10, 1)], depots=[depot(Attributes=[])], roads={(0, 10): None})
+    assert solve(body).unplanned == {"A": "UNREACHABLE"}

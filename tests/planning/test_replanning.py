@@ -8,6 +8,7 @@ import pytest
 from .solving import solve
 from .world import (
     depot,
+    driver,
     fixed,
     job,
     request,
@@ -47,6 +48,14 @@ def test_lock():
     plan = solve(request(jobs, [van(LockStatus=[{"Status": "Locked", "EndTime": "06:30:00"}])], SolutionSet=seed))
     assert (plan.order(), plan.km, plan.times("B")) == ("B A C new", 110, ["06:30-06:40"])
     assert set(solve(request(jobs, [van(LockStatus=[{"Status": "Locked"}])], SolutionSet=seed)).unplanned) == {"new"}
+
+
+@pytest.mark.parametrize("hours", [{"ShiftLateStartTime": "06:30:00"}, {"ShiftEarlyStartTime": "07:30:00"}])
+def test_a_locked_start_outside_the_drivers_hours_is_kept_and_reported(hours):
+    seed = solve(request([job("A", 10)], [van(StartTime="07:00:00")])).all
+    locked = request([job("A", 10)], [van(LockStatus=[{"Status": "Locked"}])], [driver(**hours)], SolutionSet=seed)
+    plan = solve(locked)
+    assert (plan.times("A"), plan.penalties, len(plan.solution["Violations"])) == (["07:10-07:20"], 100, 1)
 
 
 def test_compromised():

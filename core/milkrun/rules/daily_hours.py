@@ -9,14 +9,31 @@ from milkrun.rules.draft import Draft, Duty, breach, charge_penalty
 
 
 @inline
-def start_window(problem: Problem, shift: int, team: int) -> tuple[int, int]:
+def allowed_starts(problem: Problem, shift: int, team: int) -> tuple[int, int]:
     own = problem.shifts[shift]
-    if own.fixed_start != NEVER:
-        return own.fixed_start, own.fixed_start
     hours = problem.hours[team, own.day]
     earliest = max(hours.earliest, own.earliest)
     by_default = max(earliest, own.day * DAY + DEFAULT_LATEST_START) if hours.latest_defaults else NEVER
-    return max(earliest, own.locked_until if own.locked == 0 else -NEVER), min(hours.latest, by_default)
+    return earliest, min(hours.latest, by_default)
+
+
+@inline
+def start_window(problem: Problem, shift: int, team: int) -> tuple[int, int]:
+    """The allowed starts, after locks and the present time have had their say."""
+    own = problem.shifts[shift]
+    if own.fixed_start != NEVER:
+        return own.fixed_start, own.fixed_start
+    earliest, latest = allowed_starts(problem, shift, team)
+    return max(earliest, own.locked_until if own.locked == 0 else -NEVER), latest
+
+
+@inline
+def is_locked_out_of_hours(problem: Problem, shift: int, team: int) -> bool:
+    start = problem.shifts[shift].fixed_start
+    if start == NEVER:
+        return False
+    earliest, latest = allowed_starts(problem, shift, team)
+    return not earliest - earliest % 60 <= start <= latest  # a seed's times may be cut to the minute
 
 
 @kernel

@@ -13,9 +13,15 @@ def metre_value(aim: Aim, vehicle: Vehicle) -> float:
 
 
 @inline
-def fixed_value(problem: Problem, aim: Aim, shift: int, team: int) -> float:
+def vehicle_value(problem: Problem, aim: Aim, shift: int) -> float:
+    """What using the shift adds before it has a driver or goes anywhere."""
     own = problem.shifts[shift]
-    return aim.cost * (problem.vehicles[own.vehicle].per_day - own.idle_cost + problem.teams[team].per_day) + aim.shifts
+    return aim.cost * (problem.vehicles[own.vehicle].per_day - own.idle_cost) + aim.shifts
+
+
+@inline
+def fixed_value(problem: Problem, aim: Aim, shift: int, team: int) -> float:
+    return vehicle_value(problem, aim, shift) + aim.cost * problem.teams[team].per_day
 
 
 @inline

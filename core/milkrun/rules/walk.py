@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.daily_hours import pay_drivers, start_window
+from milkrun.rules.daily_hours import is_locked_out_of_hours, pay_drivers, start_window
 from milkrun.rules.draft import Draft, breach, forbid, given_up, most_stops_for
 from milkrun.rules.goods import assign_goods, check_carrying, check_loads
 from milkrun.rules.layout import (
@@ -79,6 +79,8 @@ def _set_limits(draft: Draft, number: int) -> None:
         breach(draft, faults.START_TIME if own_earliest > limits.latest else faults.DAILY_REST, NONE)
         fixed_start = problem.shifts[shift].fixed_start
         limits.earliest = limits.latest = limits.earliest if fixed_start == NEVER else fixed_start
+    if own_earliest <= limits.latest and is_locked_out_of_hours(problem, shift, route.team):
+        breach(draft, faults.START_TIME, NONE)
 
 
 @kernel

@@ -13,7 +13,7 @@ from milkrun.search.mutations import mutate, shed_needless_stops
 from milkrun.search.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
 from milkrun.search.resizing import downsize_touched
 from milkrun.search.routes import repair_all, take_out_all, walk_sketches
-from milkrun.search.ruin import ruin, take_out_partners
+from milkrun.search.ruin import next_seed, ruin, take_out_partners
 from milkrun.search.sketches import has_changed
 from milkrun.search.snapshots import save
 from milkrun.search.state import MUST, UNBOUNDED, Search, Signal, add, any_of, contains, tolled_value, uniform
@@ -108,7 +108,7 @@ def _penalised_job(search: Search, fallback: int) -> int:
 @inline
 def _propose(search: Search, threshold: float) -> bool:
     near_unplanned = search.unplanned.count > 0 and uniform(search) < (0.5 if search.squeezing else UNPLANNED_SEED_RATE)
-    seed = any_of(search, search.unplanned if near_unplanned else search.seeds)
+    seed = any_of(search, search.unplanned) if near_unplanned else next_seed(search)
     mutates = len(search.mutations) > 0 and uniform(search) < search.settings.mutation_rate
     if search.blame > 1e-9 and uniform(search) < PENALISED_SEED_RATE:
         seed, mutates = (

@@ -6,6 +6,7 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, PICKUP
 from milkrun.rules.daily_hours import start_window
 from milkrun.rules.stock import has_stock, stock_charge
+from milkrun.rules.value import fixed_value
 from milkrun.search.gaps import has_time, keeps_run_order, standing_value
 from milkrun.search.offers import offer
 from milkrun.search.spans import Span, head_span, hop, hop_to, in_time, job_span, join, tail_span
@@ -21,11 +22,10 @@ def night_task(search: Search, at_base: bool) -> int:
 
 
 @kernel
-def _night_value(search: Search, summary: Summary, shift: int, team: int, at_base: bool) -> float:
+def _night_value(search: Search, shift: int, team: int, at_base: bool) -> float:
     problem = search.problem
-    cost = problem.vehicles[summary.vehicle].per_day - problem.shifts[shift].idle_cost + problem.teams[team].per_day
-    cost += 0.0 if at_base else problem.driver_rules[problem.team_drivers[team, 0]].per_night
-    return search.aim.cost * cost + search.aim.shifts
+    allowance = 0.0 if at_base else problem.driver_rules[problem.team_drivers[team, 0]].per_night
+    return fixed_value(problem, search.aim, shift, team) + search.aim.cost * allowance
 
 
 @entry
@@ -46,10 +46,8 @@ def estimate_chain(search: Search, summary: Summary, node: Node, team: int, chai
             feasible &= span.length <= summary.longest and driving <= rules.driving
             earlier_days, driving, shift = earlier_days + span.length, 0, shift + 1
             earliest, latest = start_window(problem, shift, team)
-            span, value = (
-                Span(rules.briefing, earliest, latest),
-                value + _night_value(search, summary, shift, team, task.at_base),
-            )
+            span = Span(rules.briefing, earliest, latest)
+            value += _night_value(search, shift, team, task.at_base)
             continue
         if task.day not in (NONE, problem.shifts[shift].day):
             return UNBOUNDED

@@ -15,7 +15,7 @@ from milkrun.search.state import UNBOUNDED, Search
 
 FITS = 1 << 30
 TOO_LONG = faults.VEHICLE_TIME | faults.OVERTIME | faults.NIGHT_WORK
-BEYOND_FORCING = faults.NO_DEPOT | faults.UNREACHABLE
+BEYOND_FORCING = (faults.UNREACHABLE, faults.NO_DEPOT)  # force can get round a depot, but never a missing road
 MOST_TRIALS = 400
 
 
@@ -36,7 +36,9 @@ def _first_fault(search: Search, shift: int, team: int, job: int, depot: int) ->
     busy = draft.duties[0].working - draft.best.waited
     if found & TOO_LONG and not found & faults.DRIVING and draft.best.waited and busy <= hours.normal:
         found |= faults.LATE  # it is the wait for the window that makes the day too long
-    found &= BEYOND_FORCING if task.may_break_rules and found & BEYOND_FORCING else found
+    for fault in BEYOND_FORCING:
+        if task.may_break_rules and found & fault:
+            return fault
     return found & -found if found else FITS
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP
-from milkrun.rules.value import metre_value
+from milkrun.rules.value import fixed_value, metre_value, vehicle_value
 from milkrun.search.bounds import end_day, start_day, summarise
 from milkrun.search.chains import Chain, depot_value, estimate_chain, may_go_on, night_task, offer_chain
 from milkrun.search.gaps import may_serve
@@ -17,12 +17,6 @@ TEAMS_TRIED = 6
 @inline
 def _is_forced(search: Search, job: int) -> bool:
     return search.lenient and search.problem.tasks[job].vehicle != NONE and search.problem.tasks[job].day != NONE
-
-
-@inline
-def vehicle_value(search: Search, shift: int) -> float:
-    own = search.problem.shifts[shift]
-    return search.aim.cost * (search.problem.vehicles[own.vehicle].per_day - own.idle_cost) + search.aim.shifts
 
 
 @inline
@@ -39,7 +33,7 @@ def _least_value(search: Search, shift: int, job: int) -> float:
         metres += max(
             problem.legs[problem.roads[vehicle.roads].layer, problem.tasks[job].place, vehicle.start].metres, 0
         )
-    fixed = vehicle_value(search, shift) * max(1 - search.aim.easing, 0.0)
+    fixed = vehicle_value(problem, search.aim, shift) * max(1 - search.aim.easing, 0.0)
     return fixed + metres * metre_value(search.aim, vehicle) - search.aim.cram
 
 
@@ -59,7 +53,7 @@ def _try_team(search: Search, shift: int, team: int, job: int) -> None:
     blank.place = vehicle.start
     start_day(problem, blank, shift, team)
     end_day(problem, blank, team, vehicle, True)
-    fixed = search.toll + vehicle_value(search, shift) + search.aim.cost * problem.teams[team].per_day
+    fixed = search.toll + fixed_value(problem, search.aim, shift, team)
     night = night_task(search, False) if may_go_on(search, shift, team, 1, False) else NONE
     if task.kind > COLLECT:
         _try_shape(search, shift, team, fixed, (job, task.partner, NONE))

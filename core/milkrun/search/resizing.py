@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
-from milkrun.rules.value import metre_value
+from milkrun.rules.value import metre_value, vehicle_value
 from milkrun.search.gaps import may_serve
 from milkrun.search.offers import free_shift, offer
-from milkrun.search.openings import vehicle_value
 from milkrun.search.routes import draft_of, try_draft
 from milkrun.search.spans import head_span, hop, hop_to, in_time, job_span, join, tail_span
 from milkrun.search.state import HEAD, UNBOUNDED, Search, below
@@ -33,14 +32,14 @@ def _can_take_over(search: Search, route: int, shift: int, job: int) -> bool:
 def _best_group(search: Search, route: int, job: int) -> tuple[int, float]:
     """Of the free vehicles that could take the route over, the best, and what the change would add."""
     problem, metres, groups = search.problem, search.routes[route].metres, len(search.problem.groups)
-    now = vehicle_value(search, route) + metres * search.summaries[route].per_metre
+    now = vehicle_value(search.problem, search.aim, route) + metres * search.summaries[route].per_metre
     best, least, group = NONE, UNBOUNDED, below(search, groups) if groups > GROUPS_TRIED else 0
     for _ in range(min(groups, GROUPS_TRIED)):
         group = group + 1 if group + 1 < groups else 0
         shift = problem.group_members[problem.groups[group].first_member]
         if search.free_shifts[group] and _can_take_over(search, route, shift, job):
             vehicle = problem.vehicles[problem.shifts[shift].vehicle]
-            change = vehicle_value(search, shift) + metres * metre_value(search.aim, vehicle) - now
+            change = vehicle_value(search.problem, search.aim, shift) + metres * metre_value(search.aim, vehicle) - now
             if change < least:
                 best, least = group, change
     return best, least

@@ -19,6 +19,7 @@ from milkrun.search.bounds import (
 )
 from milkrun.search.journal import book, book_duty, clear, touch
 from milkrun.search.sketches import may_sketch, pad_with_delays, sketch
+from milkrun.search.spans import least_work
 from milkrun.search.state import Search, add, discard, head_of
 
 SLIGHT_BLAME = 1e-6  # absorbs rounding when a route may be as wrong as it was, and no more
@@ -79,7 +80,7 @@ def _append(search: Search, draft: Draft, index: int, after: int) -> int:
     node.closed = index + 1 < problem.shifts[draft.route.shift].locked
     day_window(problem, node, draft.route.shift + stop.day - draft.stops[0].day)
     if stop.kind < DEPOT:
-        node.work = task.least_work + draft.vehicle.doorstep + draft.team.doorstep
+        node.work = least_work(search.summaries[draft.route.shift], task)
     elif stop.unbound or stop.kind == NIGHT:
         node.earliest, node.latest = -NEVER, NEVER
         node.place = draft.vehicle.start if index == 0 else node.place
@@ -131,7 +132,7 @@ def splice(search: Search, number: int, job: int, after: int) -> None:
     copy_struct(node, previous)
     _link(search, job, after)
     node.task, node.kind, node.place, previous.next_place = job, task.kind, task.place, task.place
-    node.work, node.earliest, node.latest = task.least_work + summary.doorstep, task.earliest, task.latest
+    node.work, node.earliest, node.latest = least_work(summary, task), task.earliest, task.latest
     route.metres -= previous.metres
     measure_gap(problem, summary, previous)
     measure_gap(problem, summary, node)
@@ -149,7 +150,7 @@ def pencil_in(search: Search, number: int, job: int, after: int) -> None:
     node, previous, task = search.nodes[job], search.nodes[after], search.problem.tasks[job]
     _link(search, job, after)
     node.task, node.kind, node.place, node.closed, node.shift = job, task.kind, task.place, False, previous.shift
-    node.work = task.least_work + search.summaries[number].doorstep
+    node.work = least_work(search.summaries[number], task)
     day_window(search.problem, node, node.shift)
     search.routes[number].jobs += 1
     search.ledger.route_of[job] = number
@@ -176,7 +177,7 @@ def take_out(search: Search, job: int) -> None:
         add_load(search, job, -1)
         summary.reshaped |= route.jobs == 0 or (node.kind == DELIVER and search.nodes[node.trip].deliveries == 0)
     else:
-        delay = node.work - problem.tasks[job].least_work - summary.doorstep
+        delay = node.work - least_work(summary, problem.tasks[job])
         previous.work += delay if previous.kind < NIGHT else 0  # a break stays when a job goes
         summary.reshaped |= min(previous.kind, search.nodes[node.next].kind) >= DEPOT
 

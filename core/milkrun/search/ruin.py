@@ -5,16 +5,29 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import BEFORE, NONE
 from milkrun.search.routes import take_out, take_out_all
-from milkrun.search.state import Search, below, head_of, uniform
+from milkrun.search.state import Search, any_of, below, contains, head_of, uniform
 
 WHOLE_TIE_RATE = 0.5
 LARGEST_TIE_MOVED = 40
+SWEEP_WIDTH = 32  # jobs
 
 
 @inline
 def is_movable(search: Search, job: int) -> bool:
     route = search.ledger.route_of[job]
     return route != NONE and not search.summaries[route].frozen and not search.problem.tasks[job].locked
+
+
+@inline
+def next_seed(search: Search) -> int:
+    """A large plan is swept, so that the routes and legs which an iteration needs are still in the cache."""
+    while search.settings.dwell and search.seeds.count > SWEEP_WIDTH:
+        search.sweep += 1
+        position = search.sweep // search.settings.dwell + below(search, SWEEP_WIDTH)
+        job = search.by_place[position % search.problem.jobs]
+        if contains(search.seeds, job):
+            return job
+    return any_of(search, search.seeds)
 
 
 @kernel

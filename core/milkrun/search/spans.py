@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from milkrun.jit import inline, kernel
-from milkrun.problem.tables import BEST_DEPOT, FULL_PACE, Problem
+from milkrun.problem.tables import BEST_DEPOT, FULL_PACE, Problem, Task
 from milkrun.rules.layout import nearest_end
 from milkrun.search.state import Node, Summary
 
@@ -57,12 +57,17 @@ def own_span(node: Node) -> Span:
 
 
 @inline
+def least_work(summary: Summary, task: Task) -> int:
+    return task.least_work + summary.doorstep
+
+
+@inline
 def job_span(problem: Problem, summary: Summary, job: int, shift: int) -> Span:
     task = problem.tasks[job]
     if problem.days == 1:
-        return Span(task.least_work + summary.doorstep, task.earliest, task.latest)
+        return Span(least_work(summary, task), task.earliest, task.latest)
     window = problem.day_windows[job, problem.shifts[shift].day]
-    return Span(task.least_work + summary.doorstep, window.opens, window.closes)
+    return Span(least_work(summary, task), window.opens, window.closes)
 
 
 @kernel

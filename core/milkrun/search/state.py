@@ -144,6 +144,7 @@ class Snapshot(Struct):
 
 
 class Settings(Struct):
+    dwell: int  # iterations for each job that the sweep passes; 0 if there is no sweep
     mean_removed: float
     longest_string: float
     split_rate: float
@@ -178,6 +179,8 @@ class Search(Struct):
     neighbours: Grid[Neighbour]
     ruin_reach: int  # how many neighbours each job has listed
     remoteness: Table[float]
+    by_place: Table[Int32]  # the jobs, in the order of a curve that fills the map
+    sweep: int
     stakes: Table[Stake]
     random: int
 

@@ -28,18 +28,17 @@ class Steering:
         self.workers, problem, search, aim = workers, workers[0].problem, workers[0].search, workers[0].aim
         daily = array(problem.vehicles).per_day.mean() + array(problem.teams).per_day.mean()
         daily -= array(problem.shifts).idle_cost.mean()
-        self.fixed = max(aim.cost * daily + aim.shifts, 0.0) if search.insertions_cost else 0.0
+        fixed = max(aim.cost * daily + aim.shifts, 0.0) if search.insertions_cost else 0.0
+        self.eased = 0.0 if search.settings.thorough else fixed
         self.full = FULL * problem.jobs / max(len(solution.duties), 1)
         self.subsidy, routes = 0.0, len(solution.routes)
-        if search.timed and 0 < routes * LONG_ROUTE <= problem.jobs and not self.fixed:
+        if search.timed and 0 < routes * LONG_ROUTE <= problem.jobs and not fixed:
             self.subsidy = SUBSIDY * max(search.value, 0) / routes
-        if search.settings.thorough:
-            self.fixed = 0.0
 
     def apply(self, progress: float) -> None:
-        easing = EASING * max(1 - (progress / EASING_ENDS) ** 2, 0) if self.fixed else 0.0
+        easing = EASING * max(1 - (progress / EASING_ENDS) ** 2, 0) if self.eased else 0.0
         for worker in self.workers:
-            worker.search.toll = TOLL * easing * self.fixed - self.subsidy * max(1 - progress / SUBSIDY_ENDS, 0)
+            worker.search.toll = TOLL * easing * self.eased - self.subsidy * max(1 - progress / SUBSIDY_ENDS, 0)
             if easing != worker.aim.easing:
                 worker.aim.easing, worker.aim.full = easing, self.full
                 revalue(worker.search)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DELIVER, DROP, NONE, PICKUP
 from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.value import vehicle_value
 from milkrun.search.journal import clear, touch
 from milkrun.search.offers import free_person, free_shift
-from milkrun.search.openings import vehicle_value
 from milkrun.search.routes import begin_draft, redraft, try_draft
 from milkrun.search.spans import head_span, hop, in_time, tail_span
 from milkrun.search.state import HEAD, Search, head_of, uniform
@@ -140,7 +140,8 @@ def split_route(search: Search, seed: int) -> bool:
     if route == NONE or search.used.count >= search.most_routes or search.free_shifts[problem.shifts[route].group] == 0:
         return True
     per_metre = search.summaries[route].per_metre
-    if vehicle_value(search, route) + search.toll + least * per_metre > search.tail_allowance * per_metre:
+    opening = vehicle_value(search.problem, search.aim, route) + search.toll
+    if opening + least * per_metre > search.tail_allowance * per_metre:
         return True
     shift, team, trip = (
         free_shift(search, problem.shifts[route].group),

@@ -61,6 +61,7 @@ def _settings(landscape: Landscape) -> Settings:
     thorough, listed = landscape.model.problem.jobs <= THOROUGH_JOBS, landscape.neighbours.shape[1]
     walked = landscape.is_sketchable()
     return Settings(
+        dwell=0,
         mean_removed=10,
         longest_string=10,
         split_rate=0.5,
@@ -132,6 +133,7 @@ class Worker:
             neighbours=landscape.neighbours,
             ruin_reach=landscape.neighbours.shape[1],
             remoteness=landscape.remoteness,
+            by_place=np.argsort(landscape.jobs.place, kind="stable"),
             stakes=judge.table,
             random=int(random.integers(1, 1 << 62)),
             **{name: _pool(jobs) for name in ("unplanned", "seeds", "moved")},
