@@ -11,7 +11,7 @@ from milkrun.rules.value import eased_off
 from milkrun.search.offers import offer
 from milkrun.search.sketches import is_unattached, may_sketch
 from milkrun.search.spans import head_span, hop, hop_to, in_time, job_span, join, tail_span
-from milkrun.search.state import Node, Search, Summary, head_of, uniform
+from milkrun.search.state import Node, Search, Summary, any_of, head_of, uniform
 
 
 @inline
@@ -241,7 +241,7 @@ def _try_ends(search: Search, route: int, job: int) -> None:
 
 @entry
 def try_near_gaps(search: Search, job: int) -> None:
-    """Beside the job's nearest neighbours, and at the ends of their routes.
+    """Beside the job's nearest neighbours, and at the ends of their routes and of a few that may be passing by.
 
     A gap is met first at its nearer end, so the detour is at least twice that distance less the gap's own length.
     """
@@ -262,6 +262,8 @@ def try_near_gaps(search: Search, job: int) -> None:
         is_near = (2 * neighbour.metres - before.metres) * summary.per_metre < cutoff
         if is_near & (before.seen != stamp) & (unbounded | has_time(before, task)):
             _try_gap(search, route, after.previous, job)
+    for _ in range(settings.passing_routes if search.used.count else 0):
+        is_open(search, any_of(search, search.used), job)
     for number in range(search.nearby_count):
         if summaries[search.nearby[number]].open_to_job:
             _try_ends(search, search.nearby[number], job)

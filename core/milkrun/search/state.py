@@ -161,6 +161,7 @@ class Settings(Struct):
     neighbours: int
     sure_neighbours: int  # past these, the look ends at a neighbour that is `reach` times the best detour away
     reach: float
+    passing_routes: int  # drawn at random for each job, which is tried at their ends
     walks_kept: int  # how many feasible insertions are measured exactly
     walks_failed: int
     failures_per_route: int

@@ -32,6 +32,8 @@ from milkrun.search.state import (
 )
 
 THOROUGH_JOBS = 25
+FAR_SIGHTED_JOBS = 600  # on a larger plan, the time is better spent on more iterations
+SWEPT_JOBS, DWELL = 1500, 3  # a smaller plan stays in the cache anyway
 TAIL_ALLOWANCE = 3.0  # hops
 MOST_CANDIDATES = 4096
 POLISHING_PASSES = 6
@@ -58,10 +60,10 @@ def new_snapshot(problem: Problem) -> Snapshot:
 
 
 def _settings(landscape: Landscape) -> Settings:
-    thorough, listed = landscape.model.problem.jobs <= THOROUGH_JOBS, landscape.neighbours.shape[1]
-    walked = landscape.is_sketchable()
+    jobs, listed = landscape.neighbours.shape
+    thorough, walked = jobs <= THOROUGH_JOBS, landscape.is_sketchable()
     return Settings(
-        dwell=0,
+        dwell=DWELL if jobs >= SWEPT_JOBS else 0,
         mean_removed=10,
         longest_string=10,
         split_rate=0.5,
@@ -78,6 +80,7 @@ def _settings(landscape: Landscape) -> Settings:
         neighbours=min(48 if walked else 96 if landscape.timed else 80, listed),
         sure_neighbours=10,
         reach=8.0 if landscape.timed and not walked else 3.0,
+        passing_routes=5 if jobs <= FAR_SIGHTED_JOBS and not walked else 0,
         walks_kept=4 if thorough else 1,
         walks_failed=60 if thorough else 6,
         failures_per_route=60 if thorough else 2,
