@@ -18,10 +18,13 @@ from milkrun.rules.walk import walk
 from milkrun.schema import read_request
 from milkrun.search.annealing import anneal, place_job
 from milkrun.search.crossover import transplant
+from milkrun.search.division import Divider
 from milkrun.search.gaps import try_route
 from milkrun.search.judge import COST, Judge
 from milkrun.search.landscape import Landscape
+from milkrun.search.regions import keep_to_region
 from milkrun.search.routes import SLIGHT_BLAME
+from milkrun.search.ruin import SWEEP_WIDTH, next_seed
 from milkrun.search.state import UNBOUNDED, Candidate, Signal
 from milkrun.search.worker import Worker
 from milkrun.travel import build_travel
@@ -175,3 +178,16 @@ def test_a_child_holds_each_job_once_and_breaks_no_rule(seed):
 def test_every_strategy_gives_valid_plans_on_two_threads(algorithm, kind):
     body = make(kind, 300, 1, 1) | {"Algorithm": algorithm, "FinalOutputChoice": "BestCost"}
     assert faults(body, milkrun.solve(body, threads=2, seed=0)) == []
+
+
+def test_a_sweep_reaches_every_job_that_it_may_move_and_no_other(monkeypatch):
+    monkeypatch.setattr("milkrun.search.worker.SWEPT_JOBS", 0)
+    worker = worker_for(make("pallets", 300))
+    worker.place_unplanned()
+    search, divider = worker.search, Divider(worker.landscape.model, worker.random)
+    division = divider.divide(worker.solution(), 2, divider.everything)
+    keep_to_region(search, division, 1)
+    drawn = [next_seed(search) for _ in range(3000)]
+    assert set(drawn) == set(np.flatnonzero(array(division.job_owner) == 1).tolist())
+    places = worker.landscape.jobs.place[drawn]
+    assert np.median(abs(np.diff(places))) < SWEEP_WIDTH / 2

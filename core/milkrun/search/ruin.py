@@ -18,7 +18,7 @@ def is_movable(search: Search, job: int) -> bool:
     return route != NONE and not search.summaries[route].frozen and not search.problem.tasks[job].locked
 
 
-@inline
+@entry
 def next_seed(search: Search) -> int:
     """A large plan is swept, so that the routes and legs which an iteration needs are still in the cache."""
     while search.settings.dwell and search.seeds.count > SWEEP_WIDTH:
