@@ -112,11 +112,15 @@ class Landscape:
         }
         return fields, unit
 
+    def is_plain(self) -> bool:
+        """Whether the bounds are exact for every route."""
+        hours = array(self.model.problem.hours)
+        return bool(self.vehicles.plain.all() and (hours.calm >= hours.allowed).all())
+
     def is_sketchable(self) -> bool:
         """The bounds know nothing of stock or of what was carried before, and plain routes need no sketch."""
         problem = self.model.problem
-        calm = array(problem.hours).calm >= array(problem.hours).allowed
-        return not (problem.stocked or problem.sequenced or (self.vehicles.plain.all() and calm.all()))
+        return not (problem.stocked or problem.sequenced or self.is_plain())
 
     def traits(self) -> dict[str, Any]:
         """The fields of a Search that say which of its parts this problem has a use for."""

@@ -12,10 +12,11 @@ from milkrun.search.solution import Solution
 from milkrun.search.threads import Cooling, Threads, Watcher
 from milkrun.search.worker import Worker
 
-SIZE = 8
-FOUNDING_SHARE = 0.4
-GENERATIONS = 40
-SCHOOLING_HOTTEST = 1.0
+SIZE = 6
+FOUNDING_SHARE = 0.45
+GENERATIONS = 200
+LEAST_SCHOOLING = 3000  # iterations
+SCHOOLING_HEATS = (0.25, 0.25, 0.5, 1.0)  # long routes gain from a cool one, and mixed fleets from a hot one
 ALIKE = 0.05  # plans that differ in fewer of their legs than this compete for one place
 
 
@@ -70,8 +71,8 @@ class Population:
         for _ in range(batches):
             if self.running:
                 self._anneal([start], cooling._replace(seconds=FOUNDING_SHARE * cooling.seconds / batches))
-        schooling = (1 - FOUNDING_SHARE) * cooling.seconds / GENERATIONS
+        schooling = max((1 - FOUNDING_SHARE) * cooling.seconds / GENERATIONS, LEAST_SCHOOLING / self.threads.rate)
         while self.running and (left := ends - time.monotonic()) > 0:
-            children = self.threads.each(self._breed)
-            self._anneal(children, Cooling(min(schooling, left), SCHOOLING_HOTTEST, cooling.coldest))
+            children, heat = self.threads.each(self._breed), self.threads.random.choice(SCHOOLING_HEATS)
+            self._anneal(children, Cooling(min(schooling, left), heat, cooling.coldest))
         return self.plans[0]

@@ -17,6 +17,10 @@ FULL = 1.2  # times the mean number of jobs in a shift
 TOLL = 3.5  # times what is eased off an empty shift
 
 
+def has_long_timed_routes(worker: Worker, solution: Solution) -> bool:
+    return bool(worker.search.timed) and 0 < len(solution.routes) * LONG_ROUTE <= worker.problem.jobs
+
+
 class Steering:
     """Where a shift has a fixed cost, that is eased: charged bit by bit as the shift fills, so that a small one drains.
 
@@ -31,9 +35,9 @@ class Steering:
         fixed = max(aim.cost * daily + aim.shifts, 0.0) if search.insertions_cost else 0.0
         self.eased = 0.0 if search.settings.thorough else fixed
         self.full = FULL * problem.jobs / max(len(solution.duties), 1)
-        self.subsidy, routes = 0.0, len(solution.routes)
-        if search.timed and 0 < routes * LONG_ROUTE <= problem.jobs and not fixed:
-            self.subsidy = SUBSIDY * max(search.value, 0) / routes
+        self.subsidy = 0.0
+        if has_long_timed_routes(workers[0], solution) and not fixed:
+            self.subsidy = SUBSIDY * max(search.value, 0) / len(solution.routes)
 
     def apply(self, progress: float) -> None:
         easing = EASING * max(1 - (progress / EASING_ENDS) ** 2, 0) if self.eased else 0.0

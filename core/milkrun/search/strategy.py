@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from itertools import count
 
@@ -16,12 +17,15 @@ from milkrun.search.population import Population
 from milkrun.search.progress import TINY_JOBS, Progress
 from milkrun.search.solution import Solution
 from milkrun.search.squeezing import fit_more_jobs, save_vehicles
+from milkrun.search.steering import has_long_timed_routes
 from milkrun.search.threads import Cooling, Threads
+from milkrun.search.worker import LONG_ROUTE_CUTS, USUAL_CUTS
 
 HOTTEST, COLDEST = 3.0, 0.08
 REHEATED, LEAST_HEAT = 1.0, 0.3
 SHIFT_COST_HEAT = 2.5  # where shifts have a cost of their own, moves come in larger steps
 HURRIED_COLDEST = 0.16
+LONG_ROUTE_CHILL = 0.6  # windows put a job's neighbours far off, so a hop overstates the smallest moves
 # These four are efforts, in iterations a job.
 HURRIED_TO_CALM = (50, 600)
 SCARCE_TO_AMPLE = (200, 3000)
@@ -31,7 +35,8 @@ TRADE_OFF_SHARES = (0.06, 0.42)  # of a round, from scarce to ample
 SQUEEZE_SHARE = 0.15
 SAVING_FROM = 10  # iterations a job: with fewer, the time is better spent on annealing
 TINY_ROUND, TINY_ROUNDS = 0.03, 3
-BREEDING_FROM = 400  # iterations a round, for each job squared: past this one annealing has little left to gain
+# The effort past which one annealing has little left to gain: so much for each job, with a cap if routes are plain.
+BREEDING_FROM, PLAIN_BREEDING_FROM = 400, 20_000
 LEADER_LOST_AFTER = 0.25  # of the run, with no order
 IDLE_SECONDS = 0.05
 
@@ -40,25 +45,20 @@ class Strategy:
     def __init__(self, threads: Threads, progress: Progress, exchange: Exchange | None) -> None:
         self.threads, self.progress, self.archive = threads, progress, progress.archive
         self.judge, self.problem, self.weights = threads.judge, threads.problem, self.archive.weights
-        self.request = self.judge.model.request
+        self.request, self.is_plain = self.judge.model.request, threads.workers[0].landscape.is_plain()
         self.colleagues = Colleagues(exchange, threads, self.weights) if exchange and exchange.workers > 1 else None
-
-    def _iterations(self, seconds: float) -> float:
-        return self.threads.rate * len(self.threads.workers) * seconds
 
     def _effort(self, seconds: float) -> float:
         """In iterations a job."""
-        return self._iterations(seconds) / self.problem.jobs
+        return self.threads.rate * len(self.threads.workers) * seconds / self.problem.jobs
 
     def _algorithm(self, seconds: float) -> str:
         if self.request.algorithm != "auto":
             return self.request.algorithm
-        iterations = 0 if self.colleagues else self._iterations(seconds)
-        return (
-            "hybrid"
-            if self.problem.jobs > TINY_JOBS and iterations > BREEDING_FROM * self.problem.jobs**2
-            else "annealing"
-        )
+        if self.colleagues or self.problem.jobs <= TINY_JOBS:
+            return "annealing"
+        needed = min(BREEDING_FROM * self.problem.jobs, PLAIN_BREEDING_FROM if self.is_plain else math.inf)
+        return "hybrid" if self._effort(seconds) > needed else "annealing"
 
     def _anneal(self, solution: Solution, weights: Weights, cooling: Cooling) -> list[Solution]:
         if self.colleagues and weights is self.weights:
@@ -88,6 +88,10 @@ class Strategy:
         if not self.progress.is_over():
             heat = SHIFT_COST_HEAT if share == MODEST_SHARE else 1.0
             coldest = float(np.interp(self._effort(seconds), HURRIED_TO_CALM, (HURRIED_COLDEST * heat, COLDEST)))
+            is_long = self.is_plain and not share and has_long_timed_routes(self.threads.workers[0], solution)
+            for worker in self.threads.workers:
+                worker.use_cuts(LONG_ROUTE_CUTS if is_long else USUAL_CUTS)
+            coldest *= LONG_ROUTE_CHILL if is_long else 1.0
             left = max(ends - time.monotonic(), seconds / 4)
             cooling = Cooling(left, hottest * heat, min(coldest, hottest * heat / 4))
             for found in self._optimise(solution, weights, cooling):

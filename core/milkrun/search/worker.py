@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,9 +34,19 @@ from milkrun.search.state import (
 THOROUGH_JOBS = 25
 FAR_SIGHTED_JOBS = 600  # on a larger plan, the time is better spent on more iterations
 SWEPT_JOBS, DWELL = 1500, 3  # a smaller plan stays in the cache anyway
-TAIL_ALLOWANCE = 3.0  # hops
 MOST_CANDIDATES = 4096
 POLISHING_PASSES = 6
+
+
+class Cuts(NamedTuple):
+    """The settings that depend on the shape of the routes."""
+
+    split_end_rate: float
+    tail_swap_rate: float
+    tail_allowance: float  # hops
+
+
+USUAL_CUTS, LONG_ROUTE_CUTS = Cuts(0.02, 0.25, 3.0), Cuts(0.1, 0.5, 8.0)
 
 
 def _pool(size: int, items: Iterable[int] = ()) -> Pool:
@@ -67,20 +77,18 @@ def _settings(landscape: Landscape) -> Settings:
         mean_removed=10,
         longest_string=10,
         split_rate=0.5,
-        split_end_rate=0.02,
         blink_rate=0.05 if thorough else 0.01,
         sketch_rate=0.0 if thorough else 0.95,
         mutation_rate=0.3 if thorough else 0.1,
         opening_rate=0.1 if thorough else 0.01,
         emptying_rate=0.1 if thorough else 0.002,
-        tail_swap_rate=0.25,
         route_split_rate=0.05,
         downsizing_rate=0.05,
         upsizing_rate=0.15,
         neighbours=min(48 if walked else 96 if landscape.timed else 80, listed),
         sure_neighbours=10,
         reach=8.0 if landscape.timed and not walked else 3.0,
-        passing_routes=5 if jobs <= FAR_SIGHTED_JOBS and not walked else 0,
+        passing_routes=5 if jobs <= FAR_SIGHTED_JOBS and landscape.is_plain() else 0,
         walks_kept=4 if thorough else 1,
         walks_failed=60 if thorough else 6,
         failures_per_route=60 if thorough else 2,
@@ -151,14 +159,18 @@ class Worker:
             nearby=np.zeros(shifts),
             blank=Node(kind=HEAD, next=NONE),
             most_routes=shifts,
-            tail_allowance=TAIL_ALLOWANCE * landscape.hop_metres,
             staffed_shifts=judge.staffed,
             best=new_snapshot(problem),
             **landscape.traits(),
             **_plan_tables(problem),
         )
         self.unit = 1.0
+        self.use_cuts(USUAL_CUTS)
         take_stock(self.search)
+
+    def use_cuts(self, cuts: Cuts) -> None:
+        self.settings.split_end_rate, self.settings.tail_swap_rate = cuts.split_end_rate, cuts.tail_swap_rate
+        self.search.tail_allowance = cuts.tail_allowance * self.landscape.hop_metres
 
     def draft(self) -> Draft:
         """The kernels swap their two drafts as they go, so this settles which is in use."""
