@@ -181,7 +181,7 @@ def test_every_strategy_gives_valid_plans_on_two_threads(algorithm, kind):
 
 
 def test_a_sweep_reaches_every_job_that_it_may_move_and_no_other(monkeypatch):
-    monkeypatch.setattr("milkrun.search.worker.SWEPT_JOBS", 0)
+    monkeypatch.setattr("milkrun.search.settings.SWEPT_JOBS", 0)
     worker = worker_for(make("pallets", 300))
     worker.place_unplanned()
     search, divider = worker.search, Divider(worker.landscape.model, worker.random)

@@ -12,9 +12,9 @@ from milkrun.search.solution import Solution
 from milkrun.search.threads import Cooling, Threads, Watcher
 from milkrun.search.worker import Worker
 
-SIZE = 6
-FOUNDING_SHARE = 0.45
-GENERATIONS = 200
+SIZE = 8
+FOUNDING_SHARE = 0.3
+GENERATIONS = 600
 LEAST_SCHOOLING = 3000  # iterations
 SCHOOLING_HEATS = (0.25, 0.25, 0.5, 1.0)  # long routes gain from a cool one, and mixed fleets from a hot one
 ALIKE = 0.05  # plans that differ in fewer of their legs than this compete for one place

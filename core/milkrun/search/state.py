@@ -153,6 +153,7 @@ class Settings(Struct):
     sketch_rate: float
     mutation_rate: float
     tail_swap_rate: float
+    tail_allowance: float  # the most metres that a tail swap may add
     route_split_rate: float
     opening_rate: float
     emptying_rate: float
@@ -225,7 +226,6 @@ class Search(Struct):
     blank: Node
     least_opening: Table[float]
     blame_value: float
-    tail_allowance: float  # the most metres that a tail swap may add
 
     mutations: Table[Int32]  # the kinds that this problem has a use for
     most_routes: int

@@ -9,7 +9,7 @@ from milkrun.search.snapshots import revalue
 from milkrun.search.solution import Solution
 from milkrun.search.worker import Worker
 
-SUBSIDY = 0.1  # of the mean value of a route
+SUBSIDY = 0.05  # of the mean value of a route
 SUBSIDY_ENDS = 0.6
 LONG_ROUTE = 20  # jobs
 EASING, EASING_ENDS = 0.8, 0.7

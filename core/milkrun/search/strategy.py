@@ -19,7 +19,6 @@ from milkrun.search.solution import Solution
 from milkrun.search.squeezing import fit_more_jobs, save_vehicles
 from milkrun.search.steering import has_long_timed_routes
 from milkrun.search.threads import Cooling, Threads
-from milkrun.search.worker import LONG_ROUTE_CUTS, USUAL_CUTS
 
 HOTTEST, COLDEST = 3.0, 0.08
 REHEATED, LEAST_HEAT = 1.0, 0.3
@@ -36,7 +35,7 @@ SQUEEZE_SHARE = 0.15
 SAVING_FROM = 10  # iterations a job: with fewer, the time is better spent on annealing
 TINY_ROUND, TINY_ROUNDS = 0.03, 3
 # The effort past which one annealing has little left to gain: so much for each job, with a cap if routes are plain.
-BREEDING_FROM, PLAIN_BREEDING_FROM = 400, 20_000
+BREEDING_FROM, PLAIN_BREEDING_FROM = 400, 15_000
 LEADER_LOST_AFTER = 0.25  # of the run, with no order
 IDLE_SECONDS = 0.05
 
@@ -90,7 +89,7 @@ class Strategy:
             coldest = float(np.interp(self._effort(seconds), HURRIED_TO_CALM, (HURRIED_COLDEST * heat, COLDEST)))
             is_long = self.is_plain and not share and has_long_timed_routes(self.threads.workers[0], solution)
             for worker in self.threads.workers:
-                worker.use_cuts(LONG_ROUTE_CUTS if is_long else USUAL_CUTS)
+                worker.suit_routes(is_long)
             coldest *= LONG_ROUTE_CHILL if is_long else 1.0
             left = max(ends - time.monotonic(), seconds / 4)
             cooling = Cooling(left, hottest * heat, min(coldest, hottest * heat / 4))

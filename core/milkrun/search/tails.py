@@ -63,7 +63,7 @@ def _added_metres(search: Search, route: int, gap: int, other_gap: int) -> int:
 @kernel
 def _choose_cuts(search: Search, seed: int) -> tuple[int, int]:
     """A job near the seed, and one near that which could follow it."""
-    route_of, chosen, least = search.ledger.route_of, (NONE, NONE), search.tail_allowance * uniform(search)
+    route_of, chosen, least = search.ledger.route_of, (NONE, NONE), search.settings.tail_allowance * uniform(search)
     for rank in range(min(CUTS_TRIED + search.moved.count, search.ruin_reach)):
         job = search.neighbours[seed, rank].job
         route = route_of[job]
@@ -141,7 +141,7 @@ def split_route(search: Search, seed: int) -> bool:
         return True
     per_metre = search.summaries[route].per_metre
     opening = vehicle_value(search.problem, search.aim, route) + search.toll
-    if opening + least * per_metre > search.tail_allowance * per_metre:
+    if opening + least * per_metre > search.settings.tail_allowance * per_metre:
         return True
     shift, team, trip = (
         free_shift(search, problem.shifts[route].group),

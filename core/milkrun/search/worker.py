@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from milkrun.search.annealing import place_job
 from milkrun.search.journal import commit
 from milkrun.search.judge import Judge, Weights
 from milkrun.search.landscape import Landscape
+from milkrun.search.settings import settings_for
 from milkrun.search.snapshots import polish_route, restore, save, take_stock
 from milkrun.search.solution import Solution
 from milkrun.search.state import (
@@ -26,27 +27,12 @@ from milkrun.search.state import (
     Node,
     Pool,
     Search,
-    Settings,
     Snapshot,
     Summary,
 )
 
-THOROUGH_JOBS = 25
-FAR_SIGHTED_JOBS = 600  # on a larger plan, the time is better spent on more iterations
-SWEPT_JOBS, DWELL = 1500, 3  # a smaller plan stays in the cache anyway
 MOST_CANDIDATES = 4096
 POLISHING_PASSES = 6
-
-
-class Cuts(NamedTuple):
-    """The settings that depend on the shape of the routes."""
-
-    split_end_rate: float
-    tail_swap_rate: float
-    tail_allowance: float  # hops
-
-
-USUAL_CUTS, LONG_ROUTE_CUTS = Cuts(0.02, 0.25, 3.0), Cuts(0.1, 0.5, 8.0)
 
 
 def _pool(size: int, items: Iterable[int] = ()) -> Pool:
@@ -66,33 +52,6 @@ def new_snapshot(problem: Problem) -> Snapshot:
         duties=Duty.zeros(shifts),
         tasks=np.zeros(stops, np.int32),
         placements=Placement.zeros(stops),
-    )
-
-
-def _settings(landscape: Landscape) -> Settings:
-    jobs, listed = landscape.neighbours.shape
-    thorough, walked = jobs <= THOROUGH_JOBS, landscape.is_sketchable()
-    return Settings(
-        dwell=DWELL if jobs >= SWEPT_JOBS else 0,
-        mean_removed=10,
-        longest_string=10,
-        split_rate=0.5,
-        blink_rate=0.05 if thorough else 0.01,
-        sketch_rate=0.0 if thorough else 0.95,
-        mutation_rate=0.3 if thorough else 0.1,
-        opening_rate=0.1 if thorough else 0.01,
-        emptying_rate=0.1 if thorough else 0.002,
-        route_split_rate=0.05,
-        downsizing_rate=0.05,
-        upsizing_rate=0.15,
-        neighbours=min(48 if walked else 96 if landscape.timed else 80, listed),
-        sure_neighbours=10,
-        reach=8.0 if landscape.timed and not walked else 3.0,
-        passing_routes=5 if jobs <= FAR_SIGHTED_JOBS and landscape.is_plain() else 0,
-        walks_kept=4 if thorough else 1,
-        walks_failed=60 if thorough else 6,
-        failures_per_route=60 if thorough else 2,
-        thorough=thorough,
     )
 
 
@@ -135,7 +94,7 @@ class Worker:
         problem, jobs, shifts = self.problem, self.problem.jobs, len(self.problem.shifts)
         ledger, self.aim = new_ledger(problem), Aim()
         self._drafts = new_draft(problem, ledger, self.aim), new_draft(problem, ledger, self.aim)
-        self.settings, self.snapshot = _settings(landscape), new_snapshot(problem)
+        self.settings, self.snapshot = settings_for(landscape), new_snapshot(problem)
         self.search = Search(
             problem=problem,
             ledger=ledger,
@@ -165,12 +124,10 @@ class Worker:
             **_plan_tables(problem),
         )
         self.unit = 1.0
-        self.use_cuts(USUAL_CUTS)
         take_stock(self.search)
 
-    def use_cuts(self, cuts: Cuts) -> None:
-        self.settings.split_end_rate, self.settings.tail_swap_rate = cuts.split_end_rate, cuts.tail_swap_rate
-        self.search.tail_allowance = cuts.tail_allowance * self.landscape.hop_metres
+    def suit_routes(self, are_long: bool) -> None:
+        self.settings = self.search.settings = settings_for(self.landscape, are_long)
 
     def draft(self) -> Draft:
         """The kernels swap their two drafts as they go, so this settles which is in use."""
