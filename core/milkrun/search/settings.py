@@ -6,7 +6,7 @@ from milkrun.search.landscape import Landscape
 from milkrun.search.state import Settings
 
 THOROUGH_JOBS = 25
-FAR_SIGHTED_JOBS = 600  # on a larger plan, the time is better spent on more iterations
+FAR_SIGHTED_JOBS = 600  # on a larger plan, or with windows, the time is better spent on more iterations
 SWEPT_JOBS = 1500  # a smaller plan stays in the cache anyway
 
 
@@ -32,7 +32,7 @@ def settings_for(landscape: Landscape, long_routes: bool = False) -> Settings:
         neighbours=min(48 if walked else 96 if landscape.timed else 80, listed),
         sure_neighbours=10,
         reach=8.0 if landscape.timed and not walked else 3.0,
-        passing_routes=5 if jobs <= FAR_SIGHTED_JOBS and landscape.is_plain() else 0,
+        passing_routes=5 if jobs <= FAR_SIGHTED_JOBS and landscape.is_plain() and not landscape.timed else 0,
         walks_kept=4 if thorough else 1,
         walks_failed=60 if thorough else 6,
         failures_per_route=60 if thorough else 2,

@@ -34,8 +34,9 @@ TRADE_OFF_SHARES = (0.06, 0.42)  # of a round, from scarce to ample
 SQUEEZE_SHARE = 0.15
 SAVING_FROM = 10  # iterations a job: with fewer, the time is better spent on annealing
 TINY_ROUND, TINY_ROUNDS = 0.03, 3
-# The effort past which one annealing has little left to gain: so much for each job, with a cap if routes are plain.
-BREEDING_FROM, PLAIN_BREEDING_FROM = 400, 15_000
+# Iterations past which one annealing has little left to gain. Any round: for each job squared.
+BREEDING_FROM = 400
+PLAIN_BREEDING_FROM, PLAIN_BREEDING_EFFORT = 15e6, 15_000  # plain routes: in all, and also for each job
 LEADER_LOST_AFTER = 0.25  # of the run, with no order
 IDLE_SECONDS = 0.05
 
@@ -54,10 +55,11 @@ class Strategy:
     def _algorithm(self, seconds: float) -> str:
         if self.request.algorithm != "auto":
             return self.request.algorithm
-        if self.colleagues or self.problem.jobs <= TINY_JOBS:
+        jobs = self.problem.jobs
+        if self.colleagues or jobs <= TINY_JOBS:
             return "annealing"
-        needed = min(BREEDING_FROM * self.problem.jobs, PLAIN_BREEDING_FROM if self.is_plain else math.inf)
-        return "hybrid" if self._effort(seconds) > needed else "annealing"
+        if_plain = max(PLAIN_BREEDING_FROM / jobs, PLAIN_BREEDING_EFFORT) if self.is_plain else math.inf
+        return "hybrid" if self._effort(seconds) > min(BREEDING_FROM * jobs, if_plain) else "annealing"
 
     def _anneal(self, solution: Solution, weights: Weights, cooling: Cooling) -> list[Solution]:
         if self.colleagues and weights is self.weights:
