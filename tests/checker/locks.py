@@ -27,6 +27,13 @@ def check(plan):
                 plan.rule(all(start >= now for start in starts), f"{duty}: starts before CurrentDateTime")
 
 
+def keeps_locked_start(plan, duty):
+    """A lock on any day of a tour holds its days to the seed's starts, which may be cut to the minute."""
+    locked = {lock.get("Day", 1) for lock in duty.vehicle.get("LockStatus") or [] if lock.get("Status") == "Locked"}
+    seeded = _seeded(plan, duty.vehicle, duty.day)
+    return any(day.day in locked for day in duty.tour) and any(abs(a["start"] - duty.start) < 60 for a in seeded[:1])
+
+
 def _seeded(plan, vehicle, day):
     seed = (plan.request.get("SolutionSet") or [{"Schedule": []}])[0]
     entries = (entry for entry in seed["Schedule"] if entry["VehicleId"] == vehicle["IdString"])

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from .duty import SERVICES
+from .locks import keeps_locked_start
 from .request import DAY, crow_metres, place, seconds, span, suits
 
 
@@ -20,9 +21,8 @@ def check(plan):
 def _vehicle_limits(plan, duty):
     request, vehicle, day = plan.request, duty.vehicle, duty.day
     early, late = request.start_window(vehicle, duty.crew, day)
-    (plan.rule if vehicle.get("LockStatus") else plan.must)(
-        duty.start >= early, f"{duty}: starts before its earliest start"
-    )
+    demand = plan.rule if keeps_locked_start(plan, duty) else plan.must
+    demand(duty.start >= early, f"{duty}: starts before its earliest start")
     plan.rule(duty.start <= late, f"{duty}: starts after its latest start")
     plan.rule(all(day in request.days_of(owner) for owner in (vehicle, *duty.crew)), f"{duty}: not a possible day")
     plan.must(day not in (vehicle.get("CompromisedDays") or []), f"{duty}: compromised")

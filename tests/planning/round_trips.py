@@ -3,6 +3,8 @@
 from tests.checker import inspect
 from tests.checker.duty import SERVICES
 
+from .solving import solve
+
 
 def as_forced(body, solution):
     """The request with only the plan's jobs, each forced to its vehicle, day and place in the order."""
@@ -20,3 +22,10 @@ def as_forced(body, solution):
         "Jobs": [job | keys[job["IdString"]] for job in body["Jobs"] if job["IdString"] in keys],
         "JobConstraints": [rule for rule in constraints if len(rule) > 3],
     }
+
+
+def scored_as_forced(body, plan, quickly, patiently):
+    """Depots, drivers, charges and overnights are not given, so they are searched for. That may take longer."""
+    forced = as_forced(body, plan.solution)
+    scored = solve(forced, time_limit=quickly)
+    return solve(forced, time_limit=patiently) if scored.penalties or scored.cost > plan.cost + 0.011 else scored

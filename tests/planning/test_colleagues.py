@@ -1,12 +1,14 @@
 """Two workers of one run, in two threads of this process."""
 
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
 
 import milkrun
 from benchmarks.scenarios import make
 from milkrun.search import colleagues
+from milkrun.search.worker import Worker
 from tests.checker import faults
 
 REAL_CLOCK = True
@@ -40,8 +42,10 @@ def test_workers_share_regions_of_a_large_plan_and_whole_small_ones(monkeypatch,
     milkrun.warm_up()
     body, boxes = make("pallets", jobs, 0, 4) | {"FinalOutputChoice": "BestCost"}, [None, None]
     posts = [Post(worker, boxes) for worker in range(2)]
-    with ThreadPoolExecutor(2) as pool:
+    spy = mock.patch.object(Worker, "suit_routes", autospec=True, side_effect=Worker.suit_routes)
+    with spy as suit_routes, ThreadPoolExecutor(2) as pool:
         results = list(pool.map(lambda post: milkrun.solve(body, threads=1, seed=0, exchange=post), posts))
+    assert len({call.args[0] for call in suit_routes.call_args_list}) == len(posts)
     assert led in posts[0].kinds
     assert followed in posts[1].kinds
     assert [faults(body, result) for result in results] == [[], []]

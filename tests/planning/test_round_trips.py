@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.scenarios import KINDS, make
 
-from .round_trips import as_forced
+from .round_trips import scored_as_forced
 from .solving import solve
 
 
@@ -22,10 +22,7 @@ def test_most_jobs_are_planned(planned):
 
 def test_as_forced_jobs(planned):
     _, body, plan = planned
-    for seconds in (0.3, 3):  # depots are not given, and scarce stock takes longer to share out among them
-        scored = solve(as_forced(body, plan.solution), time_limit=seconds)
-        if scored.cost <= plan.cost + 0.011:
-            break
+    scored = scored_as_forced(body, plan, quickly=0.3, patiently=3)
     assert (scored.penalties, scored.unplanned) == (0, {})
     assert scored.cost <= plan.cost + 0.011
 

@@ -75,12 +75,13 @@ def _set_limits(draft: Draft, number: int) -> None:
     if number + 1 < route.days:
         next_latest = start_window(problem, shift + 1, route.team)[1]
         limits.rest_by = min(limits.rest_by, next_latest - draft.team.short_rest)
+    if own_earliest > limits.latest or is_locked_out_of_hours(problem, shift, route.team):
+        breach(draft, faults.START_TIME, NONE)
+    if own_earliest <= limits.latest < limits.earliest:
+        breach(draft, faults.DAILY_REST, NONE)
     if limits.earliest > limits.latest:
-        breach(draft, faults.START_TIME if own_earliest > limits.latest else faults.DAILY_REST, NONE)
         fixed_start = problem.shifts[shift].fixed_start
         limits.earliest = limits.latest = limits.earliest if fixed_start == NEVER else fixed_start
-    if own_earliest <= limits.latest and is_locked_out_of_hours(problem, shift, route.team):
-        breach(draft, faults.START_TIME, NONE)
 
 
 @kernel

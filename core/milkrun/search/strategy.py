@@ -76,6 +76,13 @@ class Strategy:
             found = self._anneal(solution, weights, cooling)
         return [population.evolve(solution, cooling, found)]
 
+    def _suit_routes(self, solution: Solution, saving_share: float) -> bool:
+        """True if the moves are now set for long routes with windows."""
+        is_long = self.is_plain and not saving_share and has_long_timed_routes(self.threads.workers[0], solution)
+        for worker in self.threads.workers:
+            worker.suit_routes(is_long)
+        return is_long
+
     def _improve(self, weights: Weights, seconds: float, hottest: float) -> None:
         ends, solution, watch = time.monotonic() + seconds, self.archive.best_for(weights), self.progress.watch
         placeable = ~array(self.problem.tasks).hopeless[solution.unplanned(self.problem)]
@@ -89,10 +96,7 @@ class Strategy:
         if not self.progress.is_over():
             heat = SHIFT_COST_HEAT if share == MODEST_SHARE else 1.0
             coldest = float(np.interp(self._effort(seconds), HURRIED_TO_CALM, (HURRIED_COLDEST * heat, COLDEST)))
-            is_long = self.is_plain and not share and has_long_timed_routes(self.threads.workers[0], solution)
-            for worker in self.threads.workers:
-                worker.suit_routes(is_long)
-            coldest *= LONG_ROUTE_CHILL if is_long else 1.0
+            coldest *= LONG_ROUTE_CHILL if self._suit_routes(solution, share) else 1.0
             left = max(ends - time.monotonic(), seconds / 4)
             cooling = Cooling(left, hottest * heat, min(coldest, hottest * heat / 4))
             for found in self._optimise(solution, weights, cooling):
@@ -124,9 +128,8 @@ class Strategy:
             if self.problem.jobs <= TINY_JOBS:
                 self._round(min(TINY_ROUND, left / 2 + 1e-3), HOTTEST if number % 2 else REHEATED)
             elif left <= progress.patience and (number or left < 10 * seconds):
-                self._round(
-                    left, self._gentle_heat(left) if seeded else HOTTEST
-                )  # only a DELETE can end the run before its time
+                # Only a DELETE can end the run before its time.
+                self._round(left, self._gentle_heat(left) if seeded else HOTTEST)
             else:
                 gently = number == 0 or (seconds >= longest and number % 2)
                 length = min(seconds, longest, left)
@@ -142,6 +145,7 @@ class Strategy:
             if progress.is_over():
                 return True
             if order := colleagues.new_order():
+                self._suit_routes(order.plan, share_for_saving_vehicles(self.judge, order.plan, self.weights))
                 progress.offer(colleagues.obey(order, progress.watch))
                 waiting_since = time.monotonic()
             elif time.monotonic() - waiting_since > min(lost_after, progress.patience):

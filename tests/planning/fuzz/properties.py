@@ -2,7 +2,7 @@
 
 from unittest import mock
 
-from ..round_trips import as_forced
+from ..round_trips import scored_as_forced
 from ..solving import solve
 from .requests import changed
 
@@ -26,10 +26,7 @@ def survives_round_trips(body):
     again = solve(body | {"SolutionSet": plan.all}, seed=2, time_limit=NO_SEARCH)
     assert again.is_no_worse_than(plan, body), f"worse than its seed: {again} after {plan}"
     if plan.shifts and not plan.penalties:
-        for seconds in (0.05, 2):  # depots, drivers, charges and overnights are not given, so they are searched for
-            scored = solve(as_forced(body, plan.solution), time_limit=seconds)
-            if not scored.penalties and scored.cost <= plan.cost + 0.011:
-                break
+        scored = scored_as_forced(body, plan, quickly=0.05, patiently=2)
         assert not scored.penalties, f"penalties as forced jobs: {scored.solution['Violations'][:2]}"
         assert scored.cost <= plan.cost + 0.011, f"dearer as forced jobs: {scored} after {plan}"
 
