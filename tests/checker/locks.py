@@ -30,8 +30,9 @@ def check(plan):
 def keeps_locked_start(plan, duty):
     """A lock on any day of a tour holds its days to the seed's starts, which may be cut to the minute."""
     locked = {lock.get("Day", 1) for lock in duty.vehicle.get("LockStatus") or [] if lock.get("Status") == "Locked"}
-    seeded = _seeded(plan, duty.vehicle, duty.day)
-    return any(day.day in locked for day in duty.tour) and any(abs(a["start"] - duty.start) < 60 for a in seeded[:1])
+    if not any(day.day in locked for day in duty.tour):
+        return False
+    return any(abs(first["start"] - duty.start) < 60 for first in _seeded(plan, duty.vehicle, duty.day)[:1])
 
 
 def _seeded(plan, vehicle, day):

@@ -23,6 +23,7 @@ EPOCH_SECONDS_A_JOB = 4e-5
 LONGEST_EPOCH = 0.5
 LEAST_EPOCHS = 25
 ISLANDS_MEET_AT = (0.4, 0.6, 0.75, 0.9)
+MOST_JOBS_ON_ISLANDS, ISLAND_EFFORT = 600, 2000  # the effort is one thread's, in iterations a job
 MOST_GRAFT_FAILURES = 0.3
 QUENCH = 0.03
 
@@ -104,8 +105,14 @@ class Threads:
         is_large = self.divider.most_regions(solution, self.divider.everything) >= regions > 1
         return is_large and not weights.get("BalanceMinutes") and self.graft_failures < MOST_GRAFT_FAILURES
 
+    def _suits_islands(self, seconds: float) -> bool:
+        """With windows, ample annealings still end far apart, so a choice of plans gains more than more iterations."""
+        landscape, jobs = self.workers[0].landscape, self.problem.jobs
+        is_ample = jobs <= MOST_JOBS_ON_ISLANDS and self.rate * seconds > ISLAND_EFFORT * jobs
+        return bool(is_ample and landscape.timed and landscape.is_plain())
+
     def anneal(self, solution: Solution, weights: Weights, cooling: Cooling, watch: Watcher) -> list[Solution]:
-        if len(self.workers) > 1 and self.can_divide(solution, weights, 2):
+        if len(self.workers) > 1 and self.can_divide(solution, weights, 2) and not self._suits_islands(cooling.seconds):
             return [self.anneal_within(solution, self.divider.everything, weights, cooling, watch)]
         return self.anneal_apart([solution], weights, cooling, watch, ISLANDS_MEET_AT if len(self.workers) > 1 else ())
 
