@@ -9,18 +9,19 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from contextlib import ExitStack
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 from llvmlite import binding
-from numba.core import cgutils, event
+from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from milkrun.jit.cache import cache_folder, compile_lock
+from milkrun.jit.cache import KernelFile
+from milkrun.jit.digest import digest_of, globals_used, instructions, layout, toolchain
 from milkrun.jit.lowering import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,9 +34,33 @@ class Kernel:
         self.__doc__ = function.__doc__
 
     @cached_property
+    def hints(self) -> list[Any]:
+        """The arguments' annotations, and then the result's."""
+        return list(get_type_hints(self.function, include_extras=True).values())
+
+    @cached_property
     def signature(self) -> Any:
-        hints = get_type_hints(self.function, include_extras=True)
-        return numba_type(hints.pop("return"))(*map(numba_type, hints.values()))
+        *arguments, result = map(numba_type, self.hints)
+        return result(*arguments)
+
+    @property
+    def symbol(self) -> str:
+        return f"{self.function.__module__}.{self.function.__name__}"
+
+    @cached_property
+    def uses(self) -> list[object]:
+        return globals_used(self.function)
+
+    @cached_property
+    def digest(self) -> str:
+        used = [_as_seen_by_a_caller(value) for value in self.uses]
+        return digest_of(self.symbol, self.options, [*map(layout, self.hints)], instructions(self.function), used)
+
+    @cached_property
+    def entries_called(self) -> list[Entry]:
+        callees = [value for value in self.uses if isinstance(value, Kernel)]
+        reached = ([callee] if isinstance(callee, Entry) else callee.entries_called for callee in callees)
+        return list(dict.fromkeys(chain.from_iterable(reached)))
 
     @cached_property
     def dispatcher(self) -> Any:
@@ -52,7 +77,7 @@ class Kernel:
     @cached_property
     def _numba_type_(self) -> Any:
         def call(_typing_context: Any, *_args: Any, **_keywords: Any) -> Any:
-            return self.compiled.signature, self.emit_call
+            return self.signature, self.emit_call
 
         context = inspect.Parameter("typing_context", inspect.Parameter.POSITIONAL_ONLY)
         parameters = inspect.signature(self.function).parameters.values()
@@ -63,23 +88,19 @@ class Kernel:
 
 
 class Entry(Kernel):
-    @property
-    def symbol(self) -> str:
-        return f"{self.function.__module__}.{self.function.__name__}"
+    @cached_property
+    def file(self) -> KernelFile:
+        return KernelFile(self.function.__name__, digest_of(toolchain(), self.digest))
 
     @cached_property
     def dispatcher(self) -> Any:
         with global_compiler_lock:
-            # Cached code names the entries that it calls, so those defined earlier must be loaded first.
-            for earlier in ENTRIES[: ENTRIES.index(self)]:
-                _ = earlier.dispatcher
-            config = cast(Any, numba.config)
-            others_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(self.function.__module__))
-            try:
-                dispatcher = numba.njit(cache=True, nogil=True, **COMMON_OPTIONS)(self.function)
-            finally:
-                config.CACHE_DIR = others_folder
-            dispatcher.compile(self.signature)
+            for callee in self.entries_called:  # the code names them, so they must be loaded first
+                _ = callee.dispatcher
+            dispatcher = numba.njit(nogil=True, **COMMON_OPTIONS)(self.function)
+            dispatcher._cache = self.file
+            with self.file.turn_to_compile():
+                dispatcher.compile(self.signature)
             dispatcher.disable_compile()
             compiled = dispatcher.overloads[self.signature.args]
             binding.add_symbol(self.symbol, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
@@ -98,6 +119,17 @@ class Entry(Kernel):
         return self.dispatcher(*args)
 
 
+def _as_seen_by_a_caller(value: object) -> object:
+    """An entry is called by its address, so its callers outlast a change to its body."""
+    if isinstance(value, Entry):
+        return value.symbol, [*map(layout, value.hints)]
+    if isinstance(value, Kernel):
+        return value.digest
+    if isinstance(value, type):
+        return layout(value)
+    return getattr(value, "__name__", value)
+
+
 ENTRIES: list[Entry] = []
 
 
@@ -114,27 +146,10 @@ def entry(function: Function) -> Function:
     return cast(Function, ENTRIES[-1])
 
 
-class _FirstCompile(event.Listener):
-    def __init__(self, act: Callable[[], None]) -> None:
-        self.act, self.done = act, False
-
-    def on_start(self, _event: Any) -> None:
-        if not self.done:
-            self.done = True
-            self.act()
-
-    def on_end(self, _event: Any) -> None:
-        """The end of one function's compile is of no interest."""
-
-
 def load_kernels(on_compile: Callable[[], None]) -> None:
     """Loads every entry imported so far. `on_compile` is called once, beforehand, if any is not in the cache."""
-    with global_compiler_lock, ExitStack() as held:
-
-        def take_turn() -> None:
-            """Processes that start together would all do the same work. One does, and the rest read the cache."""
-            on_compile()
-            held.enter_context(compile_lock())
-
-        with event.install_listener("numba:compile", _FirstCompile(take_turn)):
-            _ = ENTRIES[-1].dispatcher
+    waiting = [entry for entry in ENTRIES if "dispatcher" not in vars(entry)]
+    if not all(entry.file.path.exists() for entry in waiting):
+        on_compile()
+    for entry in waiting:
+        _ = entry.dispatcher

@@ -77,6 +77,8 @@ class Struct:
     address: int
 
     def __init_subclass__(cls) -> None:
+        if cls.__name__ in STRUCTS:  # kernels know a struct by its name alone
+            raise TypeError(f"{STRUCTS[cls.__name__].__module__} already has a struct named {cls.__name__}")
         own = inspect.get_annotations(cls)
         cls.hints = {name: hint for name, hint in get_type_hints(cls, include_extras=True).items() if name in own}
         cls.dtype = np.dtype([(name, _field_dtype(hint)) for name, hint in cls.hints.items()], align=True)
