@@ -64,7 +64,7 @@ def test_statistics_and_warnings_are_reported():
 @pytest.mark.parametrize(
     ("keys", "vans"),
     [
-        ({"OutputInterval": "1s", "InterimOutputChoice": "BestCost"}, {"diesel"}),
+        ({"OutputInterval": "1s", "EarlyOutputTime": "9s", "InterimOutputChoice": "BestCost"}, {"diesel"}),
         ({"EarlyOutputTime": "1s", "InterimOutputWeights": [{"Objective": "CarbonKg", "Weight": 1}]}, {"electric"}),
     ],
 )
@@ -75,6 +75,11 @@ def test_interim_plans_follow_their_own_choice(keys, vans):
     (solution,) = interim["Data"]["SolutionSet"]
     assert {entry["VehicleId"] for entry in solution["Schedule"]} == vans
     assert not interim.get("Finished") and len(plan.all) > 1
+
+
+def test_the_first_plan_is_sent_as_soon_as_it_exists():
+    messages, _ = messages_until(make("pallets", 40), "SCHEDULES")
+    assert [message["Data"]["Iterations"] for message in messages if message["Result"] == "STATS"] == [0, 0]
 
 
 def test_stopping_at_once_still_gives_a_valid_plan():

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import milkrun
 from milkrun.schema import Request
-from milkrun.schema.limits import MAX_RUN_TIME
+from milkrun.schema.limits import MAX_INTEGER, MAX_RUN_TIME
 from milkrun.schema.times import parse_time
 from milkrun_cli import inputs, outputs, road_options, terminal
 from milkrun_cli.interrupt import stop_on_interrupt
@@ -26,6 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_input_arguments(parser)
     outputs.add_plan_arguments(parser)
     parser.add_argument("--time", type=_run_time, metavar="30s", help="search this long, in place of TotalRunTime")
+    parser.add_argument(
+        "--iterations", type=_between(1, MAX_INTEGER), metavar="N", help="in place of MaximumIterations"
+    )
     parser.add_argument("--threads", type=_between(1, _MAX_THREADS), metavar="N", help="default: one for each core")
     parser.add_argument("--seed", type=_between(0, 2**63 - 1), metavar="N", help="in place of RandomSeed")
     road_options.add_road_options(parser)
@@ -35,6 +38,7 @@ def run(args: argparse.Namespace) -> int:
     with outputs.errors_as_documents(args):
         outputs.check_destinations(args)
         request = inputs.load_request(args)
+        request.maximum_iterations = args.iterations or request.maximum_iterations
         if terminal.is_watched() and not request.given("statistics_interval"):
             request.statistics_interval = 1
         with stop_on_interrupt() as stop, Progress() as progress:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -24,11 +22,13 @@ from milkrun.search.landscape import Landscape
 from milkrun.search.progress import Progress
 from milkrun.search.strategy import Strategy
 from milkrun.search.threads import Threads
+from milkrun.search.timer import NOTIONAL_RATE, IterationTimer, Timer, WallTimer
 from milkrun.search.worker import Worker
 from milkrun.travel import Travel
 
 WRITING_SECONDS_A_JOB = 5e-5
 LIKELY_PLANS = 5
+UNREPEATABLE = "TotalRunTime ended the search before MaximumIterations did, so this run cannot be repeated"
 
 
 @dataclass
@@ -46,58 +46,70 @@ class Run:
     exchange: Exchange | None
 
     def __post_init__(self) -> None:
-        request, self.began = self.request, time.monotonic()
+        request, self.wall = self.request, WallTimer()
+        self.timer: Timer = self.wall if request.maximum_iterations is None else IterationTimer()
         self.final = objective_weights(request.final_output_choice, request.final_output_weights)
         self.interim = objective_weights(request.interim_output_choice, request.interim_output_weights)
-        early = math.inf if request.early_output_time is None else request.early_output_time
-        self.plans_due, self.statistics_due = self.began + min(early, request.output_interval), self.began
+        self.began = self.statistics_due = self.wall.now()
+        self.plans_due = self.began + min(request.early_output_time or 0, request.output_interval)
+        writing = WRITING_SECONDS_A_JOB * len(request.jobs) * (1 if self.final else LIKELY_PLANS)
+        self.ends = self.began + self.time_limit - min(writing, self.time_limit / 4)
 
     def solve(self) -> list[Document]:
+        counted, paced_from = self.request.maximum_iterations, self.timer.now()
         with ThreadPoolExecutor(self.threads, "milkrun") as executor:
             model = build_model(self.request, self.travel, self.seeds)
             landscape, judge, weights = Landscape(model, executor), Judge(model), self.final or COST
-            entropy = (
-                None
-                if self.random_seed is None
-                else [abs(self.random_seed), self.exchange.worker if self.exchange else 0]
-            )
-            spare, *workers = (
-                Worker(landscape, judge, random) for random in np.random.default_rng(entropy).spawn(self.threads + 1)
-            )
+            spare, *workers = (Worker(landscape, judge, random) for random in self._random().spawn(self.threads + 1))
             desk = Desk(spare, judge, weights)
             first, *others = desk.first_plans()
             archive = Archive(judge, weights, first)
             for plan in others:
                 archive.offer(plan)
-            self.writer = PlanWriter(desk)
-            threads, patience = Threads(workers, judge, executor), self.request.continue_without_improvement_time
-            self.progress = Progress(threads, desk, archive, self._deadline(), patience, self.should_stop, self._report)
-            self.statistics = Statistics(self.progress, self.began)
+            self.interim_writer = writer = PlanWriter(desk)
+            if counted and self.on_progress:  # interim plans come by the clock, so they must leave no trace
+                self.interim_writer = PlanWriter(Desk(Worker(landscape, judge, self._random()), judge, weights))
+            threads = Threads(workers, judge, executor, self.timer)
+            deadline = counted / self.threads / NOTIONAL_RATE if counted else self.ends
+            patience = self.request.continue_without_improvement_time
+            self.progress = Progress(threads, desk, archive, deadline, patience, self._must_stop, self._report)
+            self.statistics = Statistics(self.progress, paced_from)
             self._report()
-            Strategy(threads, self.progress, self.exchange).run()
-        self._send(messages.stats(self.statistics.now(), self.request_id))
-        return self.writer.write(archive.choose(self.final))
+            Strategy(threads, self.progress, None if counted else self.exchange).run()
+        self._send_statistics()
+        return writer.write(archive.choose(self.final))
 
-    def _deadline(self) -> float:
-        """Leaves time to print the plans."""
-        writing = WRITING_SECONDS_A_JOB * len(self.request.jobs) * (1 if self.final else LIKELY_PLANS)
-        return self.began + self.time_limit - min(writing, self.time_limit / 4)
+    def _random(self) -> np.random.Generator:
+        if self.random_seed is None and self.request.maximum_iterations is None:
+            return np.random.default_rng()
+        return np.random.default_rng([abs(self.random_seed or 0), self.exchange.worker if self.exchange else 0])
+
+    def _must_stop(self) -> bool:
+        if self.request.maximum_iterations and self.wall.now() >= self.ends:
+            if UNREPEATABLE not in self.warnings:
+                self.warnings.append(UNREPEATABLE)
+                self._send(messages.note(UNREPEATABLE, self.request_id))
+            return True
+        return self.should_stop()
 
     def _send(self, message: Document) -> None:
         if self.on_progress:
             self.on_progress(message)
 
+    def _send_statistics(self) -> None:
+        self._send(messages.stats(self.statistics.after(self.wall.now() - self.began), self.request_id))
+
     def _report(self) -> None:
-        now = time.monotonic()
+        now = self.wall.now()
         if self.on_progress and now >= self.statistics_due:
             self.statistics_due = now + self.request.statistics_interval
-            self._send(messages.stats(self.statistics.now(), self.request_id))
+            self._send_statistics()
         if self.on_progress and now >= self.plans_due:
-            plans = self.writer.write(self.progress.archive.choose(self.interim))
+            plans = self.interim_writer.write(self.progress.archive.choose(self.interim))
             self._send(
                 messages.schedules(
                     plans, self.request_id, seconds=now - self.began, finished=False, warnings=self.warnings
                 )
             )
             # However short the interval, most of the time goes to the search.
-            self.plans_due = max(now + self.request.output_interval, now + 4 * (time.monotonic() - now))
+            self.plans_due = max(now + self.request.output_interval, now + 4 * (self.wall.now() - now))

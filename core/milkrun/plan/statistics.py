@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from typing import Any
 
 from milkrun.search.progress import Progress
@@ -21,8 +20,8 @@ MEASURES = {
 class Statistics:
     """A `...Solution` is the best in the set of plans. An `...Improvement` is its gain on the first, in percent."""
 
-    def __init__(self, progress: Progress, began: float) -> None:
-        self.progress, self.began = progress, began
+    def __init__(self, progress: Progress, paced_from: float) -> None:
+        self.progress, self.paced_from = progress, paced_from
         self.first = self._bests()
 
     def _bests(self) -> dict[str, float]:
@@ -32,14 +31,15 @@ class Statistics:
         routes = archive.best.routes
         return bests | {"Feasibility": float(routes["penalty"].sum()), "Productivity": int(routes["jobs"].sum())}
 
-    def now(self) -> dict[str, Any]:
-        progress, now, bests, data = self.progress, time.monotonic(), self._bests(), {}
+    def after(self, elapsed: float) -> dict[str, Any]:
+        progress, now, bests, data = self.progress, self.progress.threads.timer.now(), self._bests(), {}
         for name, best in bests.items():
             gain = (best - self.first[name]) * (1 if name == "Productivity" else -1)
             data[f"Best{name}Improvement"] = round(100 * gain / (self.first[name] or 1), 4) + 0
             data[f"Best{name}Solution"] = round(best, 4)
-        elapsed = max(now - self.began, 1e-3)
+        elapsed = max(elapsed, 1e-3)
         left = max(min(progress.final_deadline, progress.improved_at + progress.patience) - now, 0.0)
+        left *= elapsed / max(now - self.paced_from, 1e-3)  # the timer's seconds need not be real ones
         return data | {
             "EtaMinutes": round(left / 60, 4),
             "ProgressPercentageEstimate": int(100 * elapsed / (elapsed + left)),

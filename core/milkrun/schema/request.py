@@ -163,6 +163,9 @@ class Request(WireModel):
         3600, "The longest that the search runs, from when the matrices are ready."
     )
     continue_without_improvement_time: Duration = key(300, "The search ends after this long with no better plan.")
+    maximum_iterations: Ordinal | None = key(
+        None, "Paces the search by this many iterations, over all its threads, so that a run can be repeated."
+    )
     algorithm: Annotated[Algorithm, BeforeValidator(_algorithm)] = key("auto", "The search strategy.")
     random_seed: Seed | None = key(None, "Seeds the search.")
     workers: Ordinal | None = key(None, "How many machines the service runs it on. By default chosen from its size.")
@@ -181,7 +184,7 @@ class Request(WireModel):
         (), "The same as FinalOutputWeights, for plans sent during the run."
     )
     output_interval: Interval = key(60, "The time between plans sent during the run.")
-    early_output_time: Duration | None = key(None, "When to send the first plan, if sooner than OutputInterval.")
+    early_output_time: Duration | None = key(None, "When to send the first plan. By default, as soon as it exists.")
     statistics_interval: Interval = key(5, "The time between STATS messages.")
 
     output_seconds: bool = key(False, "Prints times to the second, not cut down to the minute.")

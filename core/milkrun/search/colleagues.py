@@ -72,7 +72,7 @@ class Colleagues:
 
     def post(self, kind: int, plan: Solution, **details: Any) -> None:
         self.exchange.publish(Letter(kind, self.exchange.worker, plan, **details).to_bytes())
-        self.posted = time.monotonic()
+        self.posted = self.threads.timer.now()
 
     def whole_plans(self) -> list[Solution]:
         return [letter.plan for letter in self.read().values() if letter.kind in (BEST, FINISHED)]
@@ -88,17 +88,17 @@ class Colleagues:
         phase = min(SHORTEST_PHASE * max(self.threads.problem.jobs / LARGE, 1), 2 * SHORTEST_PHASE)
         phases = min(int(cooling.seconds / phase), PHASES)
         marks = np.linspace(0, 1, phases + 1).tolist() if leading else [0, *ISLANDS_MEET_AT, 1]
-        ends = time.monotonic() + cooling.seconds
+        ends = self.threads.timer.now() + cooling.seconds
 
         def watching(best: Callable[[], Solution]) -> bool:
-            if not leading and time.monotonic() - self.posted > POSTING_INTERVAL:
+            if not leading and self.threads.timer.now() - self.posted > POSTING_INTERVAL:
                 self.post(BEST, best())
             going_on[0] = watch(best)
             return going_on[0]
 
         for first, last in pairwise(marks):
             part = cooling._replace(
-                seconds=ends - (1 - last) * cooling.seconds - time.monotonic(), first=first, last=last
+                seconds=ends - (1 - last) * cooling.seconds - self.threads.timer.now(), first=first, last=last
             )
             if going_on[0] and part.seconds > 0:
                 solution = (
@@ -143,7 +143,7 @@ class Colleagues:
             self.post(REGION, plan.part(np.unique(route_of[own[jobs]])), phase=order.phase)
 
         def watching(current: Callable[[], Solution]) -> bool:
-            if time.monotonic() - self.posted > POSTING_INTERVAL:
+            if self.threads.timer.now() - self.posted > POSTING_INTERVAL:
                 post(current())
             return watch(current) and self.new_order() is None
 

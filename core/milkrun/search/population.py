@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 
 from milkrun.search.crossover import transplant
@@ -66,13 +64,13 @@ class Population:
     def evolve(self, start: Solution, cooling: Cooling, founders: list[Solution]) -> Solution:
         for founder in founders:
             self._admit(founder)
-        ends, threads = time.monotonic() + cooling.seconds, len(self.threads.workers)
+        ends, threads = self.threads.timer.now() + cooling.seconds, len(self.threads.workers)
         batches = -(-SIZE // threads)
         for _ in range(batches):
             if self.running:
                 self._anneal([start], cooling._replace(seconds=FOUNDING_SHARE * cooling.seconds / batches))
-        schooling = max((1 - FOUNDING_SHARE) * cooling.seconds / GENERATIONS, LEAST_SCHOOLING / self.threads.rate)
-        while self.running and (left := ends - time.monotonic()) > 0:
+        schooling = max((1 - FOUNDING_SHARE) * cooling.seconds / GENERATIONS, LEAST_SCHOOLING / self.threads.timer.rate)
+        while self.running and (left := ends - self.threads.timer.now()) > 0:
             children, heat = self.threads.each(self._breed), self.threads.random.choice(SCHOOLING_HEATS)
             self._anneal(children, Cooling(min(schooling, left), heat, cooling.coldest))
         return self.plans[0]

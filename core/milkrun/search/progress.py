@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -28,11 +27,11 @@ class Progress:
     report: Callable[[], None]
 
     def __post_init__(self) -> None:
-        self.deadline, self.glanced, self.improvements = self.final_deadline, time.monotonic(), 0
+        self.deadline, self.glanced, self.improvements = self.final_deadline, self.threads.timer.now(), 0
         self.restart_patience()
 
     def restart_patience(self) -> None:
-        self.improved_at, self.improved_after = time.monotonic(), self.threads.iterations
+        self.improved_at, self.improved_after = self.threads.timer.now(), self.threads.iterations
 
     def offer(self, solution: Solution) -> None:
         if self.archive.offer(self.desk.finish(solution)):
@@ -45,16 +44,16 @@ class Progress:
         return jobs <= TINY_JOBS and self.threads.iterations - self.improved_after > TINY_PATIENCE * jobs
 
     def is_over(self) -> bool:
-        now = time.monotonic()
+        now = self.threads.timer.now()
         return now >= self.deadline or now - self.improved_at > self.patience or self.should_stop()
 
     def watch(self, best: Callable[[], Solution]) -> bool:
         """For an annealing to call between epochs."""
         interval = min(GLANCE_SECONDS * max(self.desk.problem.jobs / GLANCE_JOBS, 1), self.patience / 2)
-        if time.monotonic() - self.glanced > interval:
+        if self.threads.timer.now() - self.glanced > interval:
             found, rank, weights = best(), self.desk.judge.rank, self.archive.weights
             if rank(found, weights) < rank(self.archive.best, weights):
                 self.offer(found)
-            self.glanced = time.monotonic()
+            self.glanced = self.threads.timer.now()
         self.report()
         return not self.is_over()

@@ -6,8 +6,6 @@ Cost is set aside here. A plan is taken if the jobs that it leaves out have been
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 
 from milkrun.jit import array
@@ -36,10 +34,10 @@ def _squeeze(
         array(worker.search.absences)[:] = 0
 
     threads.each(prepare)
-    seconds = until - time.monotonic()
+    seconds = until - threads.timer.now()
     while (
         all(worker.search.unplanned.count for worker in threads.workers)
-        and time.monotonic() < until
+        and threads.timer.now() < until
         and watch(fixed(solution))
     ):
         threads.epoch(seconds, TEMPERATURE)
@@ -52,7 +50,7 @@ def _squeeze(
 
 
 def fit_more_jobs(threads: Threads, solution: Solution, weights: Weights, seconds: float, watch: Watcher) -> Solution:
-    squeezed = _squeeze(threads, solution, weights, time.monotonic() + seconds, watch, False)
+    squeezed = _squeeze(threads, solution, weights, threads.timer.now() + seconds, watch, False)
     return min(solution, squeezed, key=threads.judge.standing)
 
 
@@ -65,8 +63,8 @@ def _fewest_routes(threads: Threads) -> int:
 
 
 def save_vehicles(threads: Threads, solution: Solution, weights: Weights, seconds: float, watch: Watcher) -> Solution:
-    until, standing = time.monotonic() + seconds, threads.judge.standing(solution)
-    while len(solution.routes) > _fewest_routes(threads) and time.monotonic() < until:
+    until, standing = threads.timer.now() + seconds, threads.judge.standing(solution)
+    while len(solution.routes) > _fewest_routes(threads) and threads.timer.now() < until:
         smaller = _squeeze(threads, solution, weights, until, watch, True)
         if threads.judge.standing(smaller) > standing or len(smaller.routes) >= len(solution.routes):
             break

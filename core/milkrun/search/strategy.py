@@ -44,13 +44,14 @@ IDLE_SECONDS = 0.05
 class Strategy:
     def __init__(self, threads: Threads, progress: Progress, exchange: Exchange | None) -> None:
         self.threads, self.progress, self.archive = threads, progress, progress.archive
+        self.timer = threads.timer
         self.judge, self.problem, self.weights = threads.judge, threads.problem, self.archive.weights
         self.request, self.is_plain = self.judge.model.request, threads.workers[0].landscape.is_plain()
         self.colleagues = Colleagues(exchange, threads, self.weights) if exchange and exchange.workers > 1 else None
 
     def _effort(self, seconds: float) -> float:
         """In iterations a job."""
-        return self.threads.rate * len(self.threads.workers) * seconds / self.problem.jobs
+        return self.timer.rate * len(self.threads.workers) * seconds / self.problem.jobs
 
     def _algorithm(self, seconds: float) -> str:
         if self.request.algorithm != "auto":
@@ -84,7 +85,7 @@ class Strategy:
         return is_long
 
     def _improve(self, weights: Weights, seconds: float, hottest: float) -> None:
-        ends, solution, watch = time.monotonic() + seconds, self.archive.best_for(weights), self.progress.watch
+        ends, solution, watch = self.timer.now() + seconds, self.archive.best_for(weights), self.progress.watch
         placeable = ~array(self.problem.tasks).hopeless[solution.unplanned(self.problem)]
         if placeable.any() and weights is self.weights:
             solution = fit_more_jobs(self.threads, solution, weights, SQUEEZE_SHARE * seconds, watch)
@@ -97,20 +98,20 @@ class Strategy:
             heat = SHIFT_COST_HEAT if share == MODEST_SHARE else 1.0
             coldest = float(np.interp(self._effort(seconds), HURRIED_TO_CALM, (HURRIED_COLDEST * heat, COLDEST)))
             coldest *= LONG_ROUTE_CHILL if self._suit_routes(solution, share) else 1.0
-            left = max(ends - time.monotonic(), seconds / 4)
+            left = max(ends - self.timer.now(), seconds / 4)
             cooling = Cooling(left, hottest * heat, min(coldest, hottest * heat / 4))
             for found in self._optimise(solution, weights, cooling):
                 self.progress.offer(found)
 
     def _round(self, seconds: float, hottest: float) -> None:
         """Time given to the trade-offs costs the cheapest plan little if there is plenty, and much if there is not."""
-        ends, has_plenty = time.monotonic() + seconds, self._effort(seconds) > PLENTY
+        ends, has_plenty = self.timer.now() + seconds, self._effort(seconds) > PLENTY
         share = float(np.interp(self._effort(seconds), SCARCE_TO_AMPLE, TRADE_OFF_SHARES))
         self._improve(self.weights, seconds * (1 - share * bool(trade_offs(self.judge, self.archive.best))), hottest)
         aims = trade_offs(self.judge, self.archive.best)
         for number, weights in enumerate(aims):
             if not self.progress.is_over():
-                left = max((ends - time.monotonic()) / (len(aims) - number), share * seconds / len(aims) / 2)
+                left = max((ends - self.timer.now()) / (len(aims) - number), share * seconds / len(aims) / 2)
                 self._improve(weights, left, HOTTEST if has_plenty else min(hottest, REHEATED))
 
     def _gentle_heat(self, seconds: float) -> float:
@@ -122,7 +123,7 @@ class Strategy:
         longest, seeded = 0.9 * progress.patience, bool(self.judge.model.seeds)
         progress.restart_patience()
         for number in count():
-            left = progress.deadline - time.monotonic()
+            left = progress.deadline - self.timer.now()
             if progress.is_over() or (number >= TINY_ROUNDS and progress.is_exhausted()):
                 return
             if self.problem.jobs <= TINY_JOBS:
@@ -138,7 +139,7 @@ class Strategy:
 
     def _follow(self, colleagues: Colleagues) -> bool:
         """Works on the regions that the leader hands out. False if it seems lost."""
-        progress, waiting_since = self.progress, time.monotonic()
+        progress, waiting_since = self.progress, self.timer.now()
         lost_after = LEADER_LOST_AFTER * (progress.deadline - waiting_since)
         while not colleagues.leader_has_finished():
             progress.restart_patience()
@@ -147,8 +148,8 @@ class Strategy:
             if order := colleagues.new_order():
                 self._suit_routes(order.plan, share_for_saving_vehicles(self.judge, order.plan, self.weights))
                 progress.offer(colleagues.obey(order, progress.watch))
-                waiting_since = time.monotonic()
-            elif time.monotonic() - waiting_since > min(lost_after, progress.patience):
+                waiting_since = self.timer.now()
+            elif self.timer.now() - waiting_since > min(lost_after, progress.patience):
                 return False
             else:
                 time.sleep(IDLE_SECONDS)
@@ -162,7 +163,7 @@ class Strategy:
         if colleagues and not colleagues.leads and colleagues.divides(self.archive.best) and self._follow(colleagues):
             return
         if self.request.priority_mode == "Staged":
-            progress.deadline = (time.monotonic() + progress.final_deadline) / 2
+            progress.deadline = (self.timer.now() + progress.final_deadline) / 2
             self._rounds()
             self.judge.set_priorities(strict=False)
             self.archive.rank_afresh()

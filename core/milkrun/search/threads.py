@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from milkrun.search.snapshots import save, take_stock
 from milkrun.search.solution import Solution
 from milkrun.search.state import UNBOUNDED, Signal
 from milkrun.search.steering import Steering
+from milkrun.search.timer import Timer
 from milkrun.search.worker import Worker
 
 MOST_JOBS_TRACKED = 500
@@ -40,10 +40,10 @@ class Cooling(NamedTuple):
     first: float = 0.0
     last: float = 1.0
 
-    def steps(self) -> Iterator[tuple[float, float]]:
+    def steps(self, timer: Timer) -> Iterator[tuple[float, float]]:
         """The progress and the temperature, until the time is up."""
-        began = time.monotonic()
-        while (elapsed := time.monotonic() - began) < self.seconds:
+        began = timer.now()
+        while (elapsed := timer.now() - began) < self.seconds:
             progress = self.first + (self.last - self.first) * elapsed / self.seconds
             yield progress, 0.0 if progress > 1 - QUENCH else self.hottest * (self.coldest / self.hottest) ** progress
 
@@ -53,11 +53,10 @@ def fixed(solution: Solution) -> Callable[[], Solution]:
 
 
 class Threads:
-    def __init__(self, workers: Sequence[Worker], judge: Judge, executor: Executor) -> None:
-        self.workers, self.judge, self.executor = workers, judge, executor
+    def __init__(self, workers: Sequence[Worker], judge: Judge, executor: Executor, timer: Timer) -> None:
+        self.workers, self.judge, self.executor, self.timer = workers, judge, executor, timer
         self.problem, self.random = workers[0].problem, workers[0].random
         self.divider = Divider(judge.model, self.random)
-        self.rate = 2000.0  # iterations a second
         self.graft_failures = 0.0
 
     @property
@@ -77,16 +76,17 @@ class Threads:
     ) -> None:
         """A short stretch of an annealing that lasts `seconds`, after which Python has control again."""
         length = min(max(EPOCH_SECONDS, EPOCH_SECONDS_A_JOB * self.problem.jobs), LONGEST_EPOCH, seconds / LEAST_EPOCHS)
-        signal, iterations = Signal(), max(int(self.rate * length), 20)
+        signal, iterations = Signal(), max(int(self.timer.rate * length), 20)
 
-        def run(number: int, worker: Worker) -> float:
+        def run(number: int, worker: Worker) -> tuple[int, float]:
             if prepare:
                 prepare(number, worker)
-            before, began = worker.search.iterations, time.monotonic()
-            anneal(worker.search, signal, iterations, temperature * worker.unit)
-            return (worker.search.iterations - before) / max(time.monotonic() - began, 1e-5)
+            before, began = worker.search.iterations, self.timer.now()
+            # The first thread to finish halts the others, unless the run must be the same every time.
+            anneal(worker.search, Signal() if self.timer.repeatable else signal, iterations, temperature * worker.unit)
+            return worker.search.iterations - before, self.timer.now() - began
 
-        self.rate = max(min((self.rate + max(self.each(run, count))) / 2, 4 * self.rate), 10.0)
+        self.timer.count(*max(self.each(run, count)))
 
     def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
         def load(number: int, worker: Worker) -> None:
@@ -108,7 +108,7 @@ class Threads:
     def _suits_islands(self, seconds: float) -> bool:
         """With windows, ample annealings still end far apart, so a choice of plans gains more than more iterations."""
         landscape, jobs = self.workers[0].landscape, self.problem.jobs
-        is_ample = jobs <= MOST_JOBS_ON_ISLANDS and self.rate * seconds > ISLAND_EFFORT * jobs
+        is_ample = jobs <= MOST_JOBS_ON_ISLANDS and self.timer.rate * seconds > ISLAND_EFFORT * jobs
         return bool(is_ample and landscape.timed and landscape.is_plain())
 
     def anneal(self, solution: Solution, weights: Weights, cooling: Cooling, watch: Watcher) -> list[Solution]:
@@ -128,7 +128,7 @@ class Threads:
         meetings = [progress for progress in meet_at if progress > cooling.first]
         self.begin(starts, weights, tracking=self.problem.jobs <= MOST_JOBS_TRACKED and cooling.last == 1)
         steering = Steering(self.workers, starts[0])
-        for progress, temperature in cooling.steps():
+        for progress, temperature in cooling.steps(self.timer):
             if meetings and progress > meetings[0]:
                 meetings.pop(0)
                 leader = self.best([worker.solution() for worker in self.workers], weights)
@@ -147,7 +147,7 @@ class Threads:
         regions = min(len(self.workers), self.divider.most_regions(solution, within))
         self.begin([solution], weights, tracking=False)
         steering = Steering(self.workers, solution)
-        for progress, temperature in cooling.steps():
+        for progress, temperature in cooling.steps(self.timer):
             steering.apply(progress)
             solution = self._epoch_in_regions(solution, within, regions, cooling.seconds, temperature)
             if not watch(fixed(solution)):
