@@ -11,7 +11,7 @@ from milkrun.schema import Request, messages, read_request
 from milkrun.schema.seed import read_seed
 
 if TYPE_CHECKING:
-    from milkrun.search.exchange import Exchange
+    from milkrun.search.parallel.exchange import Exchange
     from milkrun.travel import MatrixCache, RoadService, Travel
 
 COMPILING = "Compiling the optimiser for this machine. This happens once, and takes about a minute."
@@ -19,7 +19,7 @@ COMPILING = "Compiling the optimiser for this machine. This happens once, and ta
 
 def warm_up(on_note: Callable[[str], None] | None = None) -> None:
     """Loads the optimiser, compiling it first if the cache does not have it."""
-    import milkrun.plan.run  # noqa: F401 - declares every kernel
+    import milkrun.run  # noqa: F401 - declares every kernel
     from milkrun.jit import load_kernels
 
     load_kernels(lambda: on_note(COMPILING) if on_note else None)
@@ -67,7 +67,7 @@ def solve(
     exchange: Exchange | None = None,
 ) -> dict[str, Any]:
     """Plans a request, and returns the final SCHEDULES document. Raises MilkrunError. See docs/library.md."""
-    from milkrun.plan.run import Run
+    from milkrun.run import Run
     from milkrun.travel import add_geometry, build_travel
 
     def note(text: str) -> None:

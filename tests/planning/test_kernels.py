@@ -16,17 +16,17 @@ from milkrun.problem.tables import DELIVER, NONE, VISIT
 from milkrun.rules.draft import QUICK
 from milkrun.rules.walk import walk
 from milkrun.schema import read_request
-from milkrun.search.annealing import anneal, place_job
-from milkrun.search.crossover import transplant
-from milkrun.search.division import Divider
-from milkrun.search.gaps import try_route
-from milkrun.search.judge import COST, Judge
-from milkrun.search.landscape import Landscape
-from milkrun.search.regions import keep_to_region
-from milkrun.search.routes import SLIGHT_BLAME
-from milkrun.search.ruin import SWEEP_WIDTH, next_seed
-from milkrun.search.state import UNBOUNDED, Candidate, Signal
-from milkrun.search.worker import Worker
+from milkrun.search.engine.instance_stats import InstanceStats
+from milkrun.search.engine.searcher import Searcher
+from milkrun.search.insertion.single import try_route
+from milkrun.search.operators.annealing import anneal, place_job
+from milkrun.search.operators.srex import exchange_routes
+from milkrun.search.operators.string_removal import SWEEP_WIDTH, next_centre
+from milkrun.search.operators.subproblem import keep_to_region
+from milkrun.search.parallel.decomposition import Decomposer
+from milkrun.search.routes.edit import SLIGHT_BLAME
+from milkrun.search.solutions.objective import COST, Objective
+from milkrun.search.state.structs import UNBOUNDED, Candidate, Signal
 from milkrun.travel import build_travel
 from tests.checker import faults
 
@@ -60,24 +60,24 @@ def worker_for(body, seed=0):
     read = read_request(body)
     model = build_model(read, build_travel(read))
     with ThreadPoolExecutor(1) as executor:
-        worker = Worker(Landscape(model, executor), Judge(model), np.random.default_rng(seed))
-    worker.aim_at(COST)
-    return worker
+        searcher = Searcher(InstanceStats(model, executor), Objective(model), np.random.default_rng(seed))
+    searcher.aim_at(COST)
+    return searcher
 
 
-def gaps_of(worker, route):
-    nodes, gaps = array(worker.search.nodes), [worker.problem.jobs + route]
+def gaps_of(searcher, route):
+    nodes, gaps = array(searcher.search.nodes), [searcher.problem.jobs + route]
     while nodes.next[gaps[-1]] != gaps[0]:
         gaps.append(int(nodes.next[gaps[-1]]))
     return gaps
 
 
-def walked_insertions(worker, route, new):
+def walked_insertions(searcher, route, new):
     """What the job adds in each gap that the walk accepts."""
-    gaps, old, found = gaps_of(worker, route), array(worker.search.routes)[route], {}
-    tasks = array(worker.search.nodes).task[gaps[1:]].tolist()
+    gaps, old, found = gaps_of(searcher, route), array(searcher.search.routes)[route], {}
+    tasks = array(searcher.search.nodes).task[gaps[1:]].tolist()
     for position, gap in enumerate(gaps):
-        draft = worker.draft()
+        draft = searcher.draft()
         draft.route.shift, draft.route.team, draft.route.person = route, old.team, old.person
         draft.count, draft.replaces, draft.tolerance, draft.timing = len(tasks) + 1, route, SLIGHT_BLAME, QUICK
         array(draft.stops).task[: len(tasks) + 1] = [*tasks[:position], new, *tasks[position:]]
@@ -86,25 +86,25 @@ def walked_insertions(worker, route, new):
     return found
 
 
-def bounded_insertions(worker, route, new):
+def bounded_insertions(searcher, route, new):
     """The gaps that the bounds leave to the walk, and the best of those that they settle alone."""
-    search = worker.search
+    search = searcher.search
     search.stamp, search.cutoff, search.candidate_count = search.stamp + 1, UNBOUNDED / 2, 0
     search.chosen = Candidate(route=NONE)
     try_route(search, route, new)
-    offered = array(search.candidates)[: search.candidate_count]
-    return {*offered.first_after.tolist(), *offered.second_after.tolist()}, search.chosen
+    listed = array(search.candidates)[: search.candidate_count]
+    return {*listed.first_after.tolist(), *listed.second_after.tolist()}, search.chosen
 
 
 def half_planned(body):
-    worker = worker_for(body)
-    worker.settings.blink_rate = 0
-    for number in worker.unplanned().tolist()[::2]:
-        place_job(worker.search, number)
-    kinds, routes = array(worker.problem.tasks).kind, array(worker.search.routes)
-    waiting = [number for number in worker.unplanned().tolist() if kinds[number] in (DELIVER, VISIT)]
-    return worker, [
-        (route, number) for route in worker.used_routes() if not routes.blame[route] for number in waiting[:8]
+    searcher = worker_for(body)
+    searcher.settings.blink_rate = 0
+    for number in searcher.unplanned().tolist()[::2]:
+        place_job(searcher.search, number)
+    kinds, routes = array(searcher.problem.tasks).kind, array(searcher.search.routes)
+    waiting = [number for number in searcher.unplanned().tolist() if kinds[number] in (DELIVER, VISIT)]
+    return searcher, [
+        (route, number) for route in searcher.used_routes() if not routes.blame[route] for number in waiting[:8]
     ]
 
 
@@ -112,13 +112,13 @@ def half_planned(body):
 def test_bounds_never_reject_what_the_walk_accepts(family):
     compared = 0
     for seed in range(14):
-        worker, trials = half_planned(family(seed))
+        searcher, trials = half_planned(family(seed))
         for route, new in trials:
-            feasible = walked_insertions(worker, route, new)
-            offered, exact = bounded_insertions(worker, route, new)
+            feasible = walked_insertions(searcher, route, new)
+            listed, exact = bounded_insertions(searcher, route, new)
             limit = UNBOUNDED if exact.route == NONE else exact.value - 1e-6
-            closed = array(worker.search.nodes).closed
-            assert {gap for gap, value in feasible.items() if value < limit and not closed[gap]} <= offered, (
+            closed = array(searcher.search.nodes).closed
+            assert {gap for gap, value in feasible.items() if value < limit and not closed[gap]} <= listed, (
                 seed,
                 route,
                 new,
@@ -130,33 +130,35 @@ def test_bounds_never_reject_what_the_walk_accepts(family):
 def test_exact_bounds_give_the_value_that_the_walk_gives():
     compared = 0
     for seed in range(12):
-        worker, trials = half_planned(plain(seed))
+        searcher, trials = half_planned(plain(seed))
         for route, new in trials:
-            exact = bounded_insertions(worker, route, new)[1]
+            exact = bounded_insertions(searcher, route, new)[1]
             if exact.route != NONE:
-                assert walked_insertions(worker, route, new)[exact.first_after] == pytest.approx(exact.value, abs=1e-5)
+                assert walked_insertions(searcher, route, new)[exact.first_after] == pytest.approx(
+                    exact.value, abs=1e-5
+                )
                 compared += 1
     assert compared > 50
 
 
 def annealed(body, seed=0):
-    worker = worker_for(body, seed)
-    worker.place_unplanned()
-    anneal(worker.search, Signal(), 1500, 2 * worker.unit)
-    return worker
+    searcher = worker_for(body, seed)
+    searcher.place_unplanned()
+    anneal(searcher.search, Signal(), 1500, 2 * searcher.unit)
+    return searcher
 
 
 @pytest.mark.parametrize("family", [any_features, many_days, scenario, plain])
 @pytest.mark.parametrize("seed", range(7))
 def test_running_totals_survive_changes_and_roll_backs(family, seed):
-    worker = annealed(family(seed))
-    search, solution, value = worker.search, worker.solution(), worker.search.value
+    searcher = annealed(family(seed))
+    search, solution, value = searcher.search, searcher.solution(), searcher.search.value
     ledger = [
         array(table).copy()
         for table in (search.ledger.drawn, search.ledger.route_of, search.free_shifts, search.free_people)
     ]
     assert value == pytest.approx(solution.routes.value.sum())
-    worker.load(solution)
+    searcher.load(solution)
     fresh = (search.ledger.drawn, search.ledger.route_of, search.free_shifts, search.free_people)
     assert all((array(table) == kept).all() for table, kept in zip(fresh, ledger, strict=True))
     assert search.value == pytest.approx(value) or solution.routes.blame.any()
@@ -165,7 +167,7 @@ def test_running_totals_survive_changes_and_roll_backs(family, seed):
 @pytest.mark.parametrize("seed", range(7))
 def test_a_child_holds_each_job_once_and_breaks_no_rule(seed):
     mother, father = annealed(scenario(seed)), annealed(scenario(seed), 1).solution()
-    transplant(mother.search, father.part(range(len(father.routes) // 2)).snapshot)
+    exchange_routes(mother.search, father.part(range(len(father.routes) // 2)).snapshot)
     mother.place_unplanned()
     child = mother.solution()
     jobs = child.planned(mother.problem)[0].tolist()
@@ -181,13 +183,13 @@ def test_every_strategy_gives_valid_plans_on_two_threads(algorithm, kind):
 
 
 def test_a_sweep_reaches_every_job_that_it_may_move_and_no_other(monkeypatch):
-    monkeypatch.setattr("milkrun.search.settings.SWEPT_JOBS", 0)
-    worker = worker_for(make("pallets", 300))
-    worker.place_unplanned()
-    search, divider = worker.search, Divider(worker.landscape.model, worker.random)
-    division = divider.divide(worker.solution(), 2, divider.everything)
-    keep_to_region(search, division, 1)
-    drawn = [next_seed(search) for _ in range(3000)]
-    assert set(drawn) == set(np.flatnonzero(array(division.job_owner) == 1).tolist())
-    places = worker.landscape.jobs.place[drawn]
+    monkeypatch.setattr("milkrun.search.engine.settings.SWEPT_JOBS", 0)
+    searcher = worker_for(make("pallets", 300))
+    searcher.place_unplanned()
+    search, decomposer = searcher.search, Decomposer(searcher.stats.model, searcher.random)
+    decomposition = decomposer.divide(searcher.solution(), 2, decomposer.everything)
+    keep_to_region(search, decomposition, 1)
+    drawn = [next_centre(search) for _ in range(3000)]
+    assert set(drawn) == set(np.flatnonzero(array(decomposition.job_owner) == 1).tolist())
+    places = searcher.stats.jobs.place[drawn]
     assert np.median(abs(np.diff(places))) < SWEEP_WIDTH / 2

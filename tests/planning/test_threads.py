@@ -5,8 +5,8 @@ from unittest import mock
 
 import pytest
 
-from milkrun.search import threads
-from milkrun.search.division import JOBS_A_REGION
+from milkrun.search.parallel import threads
+from milkrun.search.parallel.decomposition import JOBS_A_REGION
 
 from .solving import solve
 from .world import ONE_RUN, driver, job, request, van, windows
@@ -16,7 +16,7 @@ SHORT_DAY, LONG_DAY = "4h", "10h"  # only the long one can need a break
 
 def deliveries(day, timed):
     random = Random(0)
-    slots = [{"TimeWindows": windows(slot)} if timed else {} for slot in ("08:00-10:00", "09:00-11:00")]
+    slots = [{"TimeWindows": windows(hole)} if timed else {} for hole in ("08:00-10:00", "09:00-11:00")]
     places = [(random.uniform(-5, 5), random.uniform(-5, 5)) for _ in range(2 * JOBS_A_REGION)]
     jobs = [job(f"J{number}", at, **random.choice(slots)) for number, at in enumerate(places)]
     vans = [van(f"V{number}", 10, **ONE_RUN) for number in range(30)]

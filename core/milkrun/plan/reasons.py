@@ -10,10 +10,10 @@ from milkrun.plan.wording import WORDINGS
 from milkrun.problem.tables import COLLECT, NONE, TOO_FAR
 from milkrun.rules import faults
 from milkrun.rules.stock import has_stock
-from milkrun.search.desk import Desk
-from milkrun.search.diagnosis import FITS, diagnose
-from milkrun.search.state import Search
-from milkrun.search.worker import Worker
+from milkrun.search.construction.builder import Builder
+from milkrun.search.engine.searcher import Searcher
+from milkrun.search.insertion.diagnosis import FITS, diagnose
+from milkrun.search.state.structs import Search
 
 NAMES_SHOWN = 8
 
@@ -34,16 +34,16 @@ def _reason(code: str, message: str) -> dict[str, str]:
 
 
 class Reasons:
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self.model = desk, desk.judge.model
+    def __init__(self, builder: Builder) -> None:
+        self.builder, self.model = builder, builder.objective.model
         self.alone: dict[int, int] = {}
 
     @cached_property
-    def _empty(self) -> Worker:
-        worker = Worker(self.desk.worker.landscape, self.desk.judge, self.desk.worker.random)
-        worker.aim_at({"Cost": 1.0})
-        worker.settings.blink_rate, worker.settings.walks_failed = 0.0, 40
-        return worker
+    def _empty(self) -> Searcher:
+        searcher = Searcher(self.builder.searcher.stats, self.builder.objective, self.builder.searcher.random)
+        searcher.aim_at({"Cost": 1.0})
+        searcher.settings.blink_rate, searcher.settings.walks_failed = 0.0, 40
+        return searcher
 
     @cached_property
     def _rules(self) -> dict[str, list[str]]:
@@ -58,7 +58,7 @@ class Reasons:
         return rules
 
     def of(self, job: int) -> dict[str, str]:
-        """The desk's worker must hold the plan."""
+        """The builder's searcher must hold the plan."""
         model = self.model
         if job in model.stranded:
             return _reason("COMPROMISED", "Its shift is compromised, and no other can take it.")
@@ -67,7 +67,7 @@ class Reasons:
         if job not in self.alone:
             self.alone[job] = diagnose(self._empty.search, job)
         fault = self.alone[job]
-        if fault == FITS and _is_out_of_stock(self.desk.worker.search, job):
+        if fault == FITS and _is_out_of_stock(self.builder.searcher.search, job):
             fault = faults.STOCK
         if fault != FITS:
             paired = " It is half of a courier pair." * (array(model.problem.tasks).partner[job] != NONE).item()

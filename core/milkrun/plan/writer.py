@@ -17,17 +17,17 @@ from milkrun.plan.wording import WORDINGS
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, Duty, Route
-from milkrun.search.desk import Desk
-from milkrun.search.snapshots import record_route
-from milkrun.search.solution import Solution
+from milkrun.search.construction.builder import Builder
+from milkrun.search.routes.snapshots import record_route
+from milkrun.search.solutions.solution import Solution
 
 Document = dict[str, Any]
 
 
 class PlanWriter:
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self.model, self.problem = desk, desk.judge.model, desk.problem
-        self.request, self.reasons = self.model.request, Reasons(desk)
+    def __init__(self, builder: Builder) -> None:
+        self.builder, self.model, self.problem = builder, builder.objective.model, builder.problem
+        self.request, self.reasons = self.model.request, Reasons(builder)
         self.given_order = {job.id_string: number for number, job in enumerate(self.request.jobs)}
 
     def write(self, solutions: list[Solution]) -> list[Document]:
@@ -41,16 +41,16 @@ class PlanWriter:
                 gc.enable()
 
     def _write(self, solution: Solution) -> Document:
-        worker, entries, violations = self.desk.worker, dict[int, Document](), []
-        worker.load(solution)
+        searcher, entries, violations = self.builder.searcher, dict[int, Document](), []
+        searcher.load(solution)
         routes, duties, by_day = (
-            Route.zeros(worker.search.used.count),
+            Route.zeros(searcher.search.used.count),
             [Duty.zeros(0)],
             np.zeros(self.problem.days, int),
         )
-        for number, shift in enumerate(worker.used_routes()):
-            draft = worker.draft()
-            record_route(worker.search, shift)
+        for number, shift in enumerate(searcher.used_routes()):
+            draft = searcher.draft()
+            record_route(searcher.search, shift)
             crew = self._crew(shift, draft.route.team, draft.route.person)
             tours = ActionWriter(self.model, draft, [self.request.drivers[driver] for driver, _ in crew]).write()
             entries |= {shift + day: self._entry(shift, crew, actions) for day, actions in tours.items()}
@@ -60,7 +60,7 @@ class PlanWriter:
             stops = array(draft.stops)[: draft.count]
             by_day += np.bincount(stops.day[np.isin(stops.kind, list(SERVICE_NAMES))], minlength=len(by_day))
         # The totals are those of the very walks that were printed.
-        solution = replace(worker.solution(), routes=routes, duties=np.concatenate(duties))
+        solution = replace(searcher.solution(), routes=routes, duties=np.concatenate(duties))
         unplanned = sorted(solution.unplanned(self.problem).tolist(), key=lambda job: self.given_order[self._name(job)])
         violations += self._partly_planned({self._name(job) for job in unplanned})
         entries |= self._compromised(unplanned) | self._empty_shifts()
@@ -115,7 +115,7 @@ class PlanWriter:
         """Those that have a driver: a mapped one, or one who is still free."""
         if not self.request.output_empty_shifts:
             return {}
-        problem, ledger, entries = self.problem, self.desk.worker.search.ledger, {}
+        problem, ledger, entries = self.problem, self.builder.searcher.search.ledger, {}
         shifts, rules = array(problem.shifts), array(problem.driver_rules)
         free, driver_of = (
             array(problem.on_call) & (array(ledger.shift_of) == NONE),
@@ -169,7 +169,7 @@ class PlanWriter:
         ]
 
     def _objectives(self, solution: Solution, unplanned: list[int], by_day: list[int]) -> Document:
-        request, objectives = self.request, dict[str, Any](self.desk.judge.objectives(solution))
+        request, objectives = self.request, dict[str, Any](self.builder.objective.measure(solution))
         minutes = objectives.pop("BalanceMinutes")
         objectives |= {
             "BalanceSecond": round(minutes * 60),

@@ -1,0 +1,1 @@
+"""First plans: from a seed, from forced jobs, or from nothing."""

@@ -1,0 +1,69 @@
+"""Makes first plans and finishes found ones, on a searcher of its own, so that the search is not disturbed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.search.construction.forcing import load_forced
+from milkrun.search.construction.warm_start import load_seed, locked_part
+from milkrun.search.engine.searcher import Searcher
+from milkrun.search.solutions.objective import Objective, Weights
+from milkrun.search.solutions.solution import Solution
+
+
+class Builder:
+    def __init__(self, searcher: Searcher, objective: Objective, weights: Weights) -> None:
+        self.searcher, self.objective, self.problem = searcher, objective, searcher.problem
+        searcher.aim_at(weights)
+        self.nothing = searcher.solution()
+        groups = array(self.problem.shifts).group.reshape(-1, self.problem.days)
+        ranks, alike = array(self.problem.vehicles).load_rank, defaultdict(list)
+        for vehicle in np.argsort(ranks, kind="stable").tolist():
+            alike[groups[vehicle].tobytes()].append(vehicle)
+        self.ranked_fleets = [fleet for fleet in alike.values() if ranks[fleet[0]] != ranks[fleet[-1]]]
+
+    def first_plans(self) -> list[Solution]:
+        seeds, plans = self.searcher.stats.model.seeds or [[]], []
+        locked = locked_part(self.searcher, seeds[0])
+        forced = array(self.problem.tasks).may_break_rules[: self.problem.jobs]
+        readings = (False, True) if seeds[0] and forced.any() and not forced.all() else (False,)
+        for (number, tours), as_it_stands in product(enumerate(seeds), readings):
+            self.searcher.load(self.nothing)
+            load_seed(self.searcher, self.objective, locked + tours if number else tours, as_it_stands)
+            load_forced(self.searcher)
+            plans += self._completed(self.searcher.solution())
+        return plans
+
+    def _completed(self, start: Solution) -> list[Solution]:
+        """Hard jobs first fits the most in. If some are still left out, they had better be the least important."""
+        plans, hopeless = [], array(self.problem.tasks).hopeless
+        for scarce_first in (True, False):
+            self.searcher.load(start)
+            self.searcher.place_unplanned(scarce_first)
+            plans.append(self.finish(self.searcher.solution()))
+            if hopeless[plans[-1].unplanned(self.problem)].all():
+                break
+        return plans
+
+    def finish(self, solution: Solution) -> Solution:
+        """Gives each shift its best start, and the most work to the vehicles that LoadPriority prefers."""
+        self.searcher.load(solution)
+        self.searcher.polish()
+        if self.ranked_fleets:
+            self.searcher.load(self._by_load_priority(self.searcher.solution()))
+        return self.searcher.solution()
+
+    def _by_load_priority(self, solution: Solution) -> Solution:
+        days, routes, duties = self.problem.days, solution.routes.copy(), solution.duties.copy()
+        work = np.bincount(routes.shift // days, routes.seconds, len(self.problem.vehicles))
+        renamed = np.arange(len(work))
+        for fleet in self.ranked_fleets:
+            renamed[sorted(fleet, key=lambda vehicle: -work[vehicle])] = fleet
+        routes.shift = renamed[routes.shift // days] * days + routes.shift % days
+        duties.route = np.repeat(routes.shift, routes.days)
+        return replace(solution, routes=routes, duties=duties)

@@ -1,0 +1,83 @@
+"""Lays out the jobs that a request forces onto a vehicle and a day, as a start for the search."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import groupby, product
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.problem.seeds import SeedStop, Tour
+from milkrun.problem.tables import COLLECT, DELIVER, NEVER, NONE
+from milkrun.rules.faults import ANY_PENALTY
+from milkrun.search.construction.tour_loader import TourLoader
+from milkrun.search.engine.searcher import Searcher
+from milkrun.search.routes.snapshots import recount
+
+Layout = tuple[float, float, list[Tour]]  # blame, value, tours
+DEPOTS_TRIED = 4
+BASE_NIGHTS_TRIED = 3
+
+
+def _day_stops(loader: TourLoader, jobs: list[int], depots: list[int]) -> list[int]:
+    """The jobs in their order, with a depot visit wherever one of them needs it."""
+    tasks, handles, steps = loader.tasks, array(loader.problem.handles), []
+    for job in jobs:
+        steps.append((int(tasks.run_order[job]), 1, job))
+        if tasks.kind[job] in (DELIVER, COLLECT) and depots:
+            delivers = tasks.kind[job] == DELIVER
+            depot = next((depot for depot in depots if handles[job, depot]), depots[0])
+            order = int(tasks.depot_order[job]) or (-1 if delivers else NEVER)
+            steps.append((order, 0 if delivers else 2, loader.problem.jobs + depot))
+    return [task for task, _ in groupby(task for *_, task in sorted(steps))]
+
+
+def _tour(loader: TourLoader, vehicle: int, day: int, days: list[list[int]], loads_daily: bool, at_base: bool) -> Tour:
+    night, jobs, stops = len(loader.tasks) - 2 + at_base, loader.problem.jobs, list[int]()
+    for number, own in enumerate(days):
+        start = 0
+        while number and not loads_daily and start < len(own) and own[start] >= jobs:
+            start += 1
+        stops += [night] * (number > 0) + own[start:]
+    return Tour(vehicle, day, [SeedStop(task) for task in stops], [NEVER] * len(days))
+
+
+def _best_layout(loader: TourLoader, vehicle: int, jobs_by_day: dict[int, list[int]]) -> list[Tour]:
+    """Chooses, by dynamic programming, which of the vehicle's days to join by overnights."""
+    problem = loader.problem
+    row = array(problem.vehicles)[vehicle]
+    depots = array(problem.own_depots)[row.kind, : row.depots].tolist()
+    orders = [depots[first:] + depots[:first] for first in range(min(len(depots), DEPOTS_TRIED))] or [[]]
+    longest = max(int(array(problem.teams).nights.max()) + 1, BASE_NIGHTS_TRIED * bool(row.keeps_load))
+    nights = (False, True) if row.keeps_load else (False,)
+    best: dict[int, Layout] = {problem.days: (0.0, 0.0, [])}
+    for day in reversed(range(problem.days)):
+        blame, value, tours = best[day + 1]
+        best[day] = (blame + ANY_PENALTY * (day in jobs_by_day), value, tours)
+        lengths = range(1, min(longest, problem.days - day) + 1) if day in jobs_by_day else ()
+        for length, order, loads_daily, at_base in product(lengths, orders, (True, False), nights):
+            days = [_day_stops(loader, jobs_by_day.get(day + later, []), order) for later in range(length)]
+            tour = _tour(loader, vehicle, day, days, loads_daily, at_base)
+            if (length > 1 or (loads_daily and not at_base)) and (found := loader.best_crew(tour, ANY_PENALTY)):
+                blame, value, tours = best[day + length]
+                layout = (blame + found[0], value + found[1], [tour, *tours])
+                best[day] = min(best[day], layout, key=lambda layout: layout[:2])
+    return best[0][2]
+
+
+def load_forced(searcher: Searcher) -> None:
+    """Only jobs with a RunOrder are laid out here. The others are placed like any job."""
+    loader, problem = TourLoader(searcher), searcher.problem
+    jobs, duties = loader.tasks[: problem.jobs], array(loader.ledger.duties)
+    waiting = (jobs.run_order > 0) & (array(loader.ledger.route_of) == NONE) & ~jobs.hopeless
+    waiting &= (jobs.partner == NONE) | waiting[jobs.partner]
+    by_vehicle = defaultdict[int, dict[int, list[int]]](dict)
+    for job in np.flatnonzero(waiting).tolist():
+        vehicle, day = int(jobs.vehicle[job]), int(jobs.day[job])
+        if duties.route[vehicle * problem.days + day] == NONE:
+            by_vehicle[vehicle].setdefault(day, []).append(job)
+    for vehicle, jobs_by_day in by_vehicle.items():
+        for tour in _best_layout(loader, vehicle, jobs_by_day):
+            loader.add(tour, ANY_PENALTY)
+    recount(searcher.search)

@@ -1,0 +1,59 @@
+"""Takes in the plans that a run finds, and says when it is over."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from milkrun.search.construction.builder import Builder
+from milkrun.search.parallel.threads import Threads
+from milkrun.search.solutions.archive import Archive
+from milkrun.search.solutions.solution import Solution
+
+TINY_JOBS = 12
+TINY_PATIENCE = 2500  # iterations a job
+GLANCE_SECONDS = 1.0
+GLANCE_JOBS = 2000
+
+
+@dataclass
+class Monitor:
+    threads: Threads
+    builder: Builder
+    archive: Archive
+    final_deadline: float
+    patience: float
+    should_stop: Callable[[], bool]
+    report: Callable[[], None]
+
+    def __post_init__(self) -> None:
+        self.deadline, self.glanced, self.improvements = self.final_deadline, self.threads.timer.now(), 0
+        self.restart_patience()
+
+    def restart_patience(self) -> None:
+        self.improved_at, self.improved_after = self.threads.timer.now(), self.threads.iterations
+
+    def admit(self, solution: Solution) -> None:
+        if self.archive.admit(self.builder.finish(solution)):
+            self.restart_patience()
+            self.improvements += 1
+
+    def is_exhausted(self) -> bool:
+        """A tiny request has been searched through and through."""
+        jobs = self.builder.problem.jobs
+        return jobs <= TINY_JOBS and self.threads.iterations - self.improved_after > TINY_PATIENCE * jobs
+
+    def is_over(self) -> bool:
+        now = self.threads.timer.now()
+        return now >= self.deadline or now - self.improved_at > self.patience or self.should_stop()
+
+    def watch(self, best: Callable[[], Solution]) -> bool:
+        """For an annealing to call between epochs."""
+        interval = min(GLANCE_SECONDS * max(self.builder.problem.jobs / GLANCE_JOBS, 1), self.patience / 2)
+        if self.threads.timer.now() - self.glanced > interval:
+            found, rank, weights = best(), self.builder.objective.rank, self.archive.weights
+            if rank(found, weights) < rank(self.archive.best, weights):
+                self.admit(found)
+            self.glanced = self.threads.timer.now()
+        self.report()
+        return not self.is_over()

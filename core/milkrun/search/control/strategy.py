@@ -1,0 +1,175 @@
+"""How a run's time is spent: in rounds of growing length, so that there is a good plan whenever it ends."""
+
+from __future__ import annotations
+
+import math
+import time
+from itertools import count
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.search.control.fleet_minimisation import fit_more_jobs, save_vehicles
+from milkrun.search.control.monitor import TINY_JOBS, Monitor
+from milkrun.search.control.population import Population
+from milkrun.search.engine.fixed_cost_schedule import has_long_timed_routes
+from milkrun.search.parallel.distributed import FINISHED, OtherWorkers
+from milkrun.search.parallel.exchange import Exchange
+from milkrun.search.parallel.threads import Cooling, Threads
+from milkrun.search.solutions.objective import Weights
+from milkrun.search.solutions.solution import Solution
+from milkrun.search.solutions.trade_offs import MODEST_SHARE, share_for_saving_vehicles, trade_offs
+
+HOTTEST, COLDEST = 3.0, 0.08
+REHEATED, LEAST_HEAT = 1.0, 0.3
+SHIFT_COST_HEAT = 2.5  # where shifts have a cost of their own, moves come in larger steps
+HURRIED_COLDEST = 0.16
+LONG_ROUTE_CHILL = 0.6  # windows put a job's neighbours far off, so a hop overstates the smallest moves
+# These four are efforts, in iterations a job.
+HURRIED_TO_CALM = (50, 600)
+SCARCE_TO_AMPLE = (200, 3000)
+PLENTY = 1000
+SEED_REDONE_IN = 200  # for each hop of heat
+TRADE_OFF_SHARES = (0.06, 0.42)  # of a round, from scarce to ample
+SQUEEZE_SHARE = 0.15
+SAVING_FROM = 10  # iterations a job: with fewer, the time is better spent on annealing
+TINY_ROUND, TINY_ROUNDS = 0.03, 3
+# Iterations past which one annealing has little left to gain. Any round: for each job squared.
+BREEDING_FROM = 400
+PLAIN_BREEDING_FROM, PLAIN_BREEDING_EFFORT = 15e6, 15_000  # plain routes: in all, and also for each job
+LEADER_LOST_AFTER = 0.25  # of the run, with no order
+IDLE_SECONDS = 0.05
+
+
+class Strategy:
+    def __init__(self, threads: Threads, monitor: Monitor, exchange: Exchange | None) -> None:
+        self.threads, self.monitor, self.archive = threads, monitor, monitor.archive
+        self.timer = threads.timer
+        self.objective, self.problem, self.weights = threads.objective, threads.problem, self.archive.weights
+        self.request, self.is_plain = self.objective.model.request, threads.searchers[0].stats.is_plain()
+        self.others = OtherWorkers(exchange, threads, self.weights) if exchange and exchange.workers > 1 else None
+
+    def _effort(self, seconds: float) -> float:
+        """In iterations a job."""
+        return self.timer.rate * len(self.threads.searchers) * seconds / self.problem.jobs
+
+    def _algorithm(self, seconds: float) -> str:
+        if self.request.algorithm != "auto":
+            return self.request.algorithm
+        jobs = self.problem.jobs
+        if self.others or jobs <= TINY_JOBS:
+            return "annealing"
+        if_plain = max(PLAIN_BREEDING_FROM / jobs, PLAIN_BREEDING_EFFORT) if self.is_plain else math.inf
+        return "hybrid" if self._effort(seconds) > min(BREEDING_FROM * jobs, if_plain) else "annealing"
+
+    def _anneal(self, solution: Solution, weights: Weights, cooling: Cooling) -> list[Solution]:
+        if self.others and weights is self.weights:
+            return [self.others.anneal(solution, cooling, self.monitor.watch), *self.others.whole_plans()]
+        return self.threads.anneal(solution, weights, cooling, self.monitor.watch)
+
+    def _optimise(self, solution: Solution, weights: Weights, cooling: Cooling) -> list[Solution]:
+        algorithm = self._algorithm(cooling.seconds) if weights is self.weights else "annealing"
+        if algorithm == "annealing":
+            return self._anneal(solution, weights, cooling)
+        population, found = Population(self.threads, weights, self.monitor.watch), []
+        if algorithm == "hybrid":
+            cooling = cooling._replace(seconds=cooling.seconds / 2)
+            found = self._anneal(solution, weights, cooling)
+        return [population.evolve(solution, cooling, found)]
+
+    def _suit_routes(self, solution: Solution, saving_share: float) -> bool:
+        """True if the moves are now set for long routes with windows."""
+        is_long = self.is_plain and not saving_share and has_long_timed_routes(self.threads.searchers[0], solution)
+        for searcher in self.threads.searchers:
+            searcher.suit_routes(is_long)
+        return is_long
+
+    def _improve(self, weights: Weights, seconds: float, hottest: float) -> None:
+        ends, solution, watch = self.timer.now() + seconds, self.archive.best_for(weights), self.monitor.watch
+        placeable = ~array(self.problem.tasks).hopeless[solution.unplanned(self.problem)]
+        if placeable.any() and weights is self.weights:
+            solution = fit_more_jobs(self.threads, solution, weights, SQUEEZE_SHARE * seconds, watch)
+            self.monitor.admit(solution)
+        share = share_for_saving_vehicles(self.objective, solution, weights)
+        if share > MODEST_SHARE and share * self._effort(seconds) > SAVING_FROM:
+            solution = save_vehicles(self.threads, solution, weights, share * seconds, watch)
+            self.monitor.admit(solution)
+        if not self.monitor.is_over():
+            heat = SHIFT_COST_HEAT if share == MODEST_SHARE else 1.0
+            coldest = float(np.interp(self._effort(seconds), HURRIED_TO_CALM, (HURRIED_COLDEST * heat, COLDEST)))
+            coldest *= LONG_ROUTE_CHILL if self._suit_routes(solution, share) else 1.0
+            left = max(ends - self.timer.now(), seconds / 4)
+            cooling = Cooling(left, hottest * heat, min(coldest, hottest * heat / 4))
+            for found in self._optimise(solution, weights, cooling):
+                self.monitor.admit(found)
+
+    def _round(self, seconds: float, hottest: float) -> None:
+        """Time given to the trade-offs costs the cheapest plan little if there is plenty, and much if there is not."""
+        ends, has_plenty = self.timer.now() + seconds, self._effort(seconds) > PLENTY
+        share = float(np.interp(self._effort(seconds), SCARCE_TO_AMPLE, TRADE_OFF_SHARES))
+        self._improve(
+            self.weights, seconds * (1 - share * bool(trade_offs(self.objective, self.archive.best))), hottest
+        )
+        aims = trade_offs(self.objective, self.archive.best)
+        for number, weights in enumerate(aims):
+            if not self.monitor.is_over():
+                left = max((ends - self.timer.now()) / (len(aims) - number), share * seconds / len(aims) / 2)
+                self._improve(weights, left, HOTTEST if has_plenty else min(hottest, REHEATED))
+
+    def _gentle_heat(self, seconds: float) -> float:
+        """For a seed: heat undoes its work, and there must be time to do that again."""
+        return min(max(self._effort(seconds) / (SEED_REDONE_IN * SHIFT_COST_HEAT), LEAST_HEAT), HOTTEST)
+
+    def _rounds(self) -> None:
+        monitor, seconds = self.monitor, 0.1 + self.problem.jobs / 2000
+        longest, seeded = 0.9 * monitor.patience, bool(self.objective.model.seeds)
+        monitor.restart_patience()
+        for number in count():
+            left = monitor.deadline - self.timer.now()
+            if monitor.is_over() or (number >= TINY_ROUNDS and monitor.is_exhausted()):
+                return
+            if self.problem.jobs <= TINY_JOBS:
+                self._round(min(TINY_ROUND, left / 2 + 1e-3), HOTTEST if number % 2 else REHEATED)
+            elif left <= monitor.patience and (number or left < 10 * seconds):
+                # Only a DELETE can end the run before its time.
+                self._round(left, self._gentle_heat(left) if seeded else HOTTEST)
+            else:
+                gently = number == 0 or (seconds >= longest and number % 2)
+                length = min(seconds, longest, left)
+                self._round(length, self._gentle_heat(length) if seeded else REHEATED if gently else HOTTEST)
+            seconds = min(3 * seconds, longest)
+
+    def _follow(self, others: OtherWorkers) -> bool:
+        """Works on the regions that the leader hands out. False if it seems lost."""
+        monitor, waiting_since = self.monitor, self.timer.now()
+        lost_after = LEADER_LOST_AFTER * (monitor.deadline - waiting_since)
+        while not others.leader_has_finished():
+            monitor.restart_patience()
+            if monitor.is_over():
+                return True
+            if order := others.new_order():
+                self._suit_routes(order.plan, share_for_saving_vehicles(self.objective, order.plan, self.weights))
+                monitor.admit(others.obey(order, monitor.watch))
+                waiting_since = self.timer.now()
+            elif self.timer.now() - waiting_since > min(lost_after, monitor.patience):
+                return False
+            else:
+                time.sleep(IDLE_SECONDS)
+        monitor.admit(others.messages[0].plan)
+        return True
+
+    def run(self) -> None:
+        monitor, others = self.monitor, self.others
+        if monitor.builder.searcher.search.movable.count == 0:
+            return
+        if others and not others.leads and others.divides(self.archive.best) and self._follow(others):
+            return
+        if self.request.priority_mode == "Staged":
+            monitor.deadline = (self.timer.now() + monitor.final_deadline) / 2
+            self._rounds()
+            self.objective.set_priorities(strict=False)
+            self.archive.rank_afresh()
+        monitor.deadline = monitor.final_deadline
+        self._rounds()
+        if others:
+            others.post(FINISHED, self.archive.best)

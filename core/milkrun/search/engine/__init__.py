@@ -1,0 +1,1 @@
+"""Sets up a search for a problem, and drives its kernels from Python."""

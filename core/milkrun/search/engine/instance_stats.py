@@ -1,0 +1,157 @@
+"""What the search learns about a problem before it starts: neighbours, scales and useful moves."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.problem.model import Model
+from milkrun.problem.tables import BEFORE, COLLECT, NONE
+from milkrun.search.operators import route_moves
+from milkrun.search.solutions.objective import DAY_PREFERENCE, Weights
+from milkrun.search.state.neighbours import Nearness, Neighbour, find_neighbours
+from milkrun.travel.legs import METRES, SECONDS
+
+LISTED_NEIGHBOURS = 128
+SCALE_NEIGHBOURS = 10
+WAIT_WEIGHT, LATE_WEIGHT = 0.2, 1.0
+JOBS_AT_ONCE = 512
+TIE_BREAK = 1e-7  # of a typical short hop's value
+CRAM_BONUS = 20  # typical hops
+
+
+class InstanceStats:
+    def __init__(self, model: Model, executor: Executor) -> None:
+        self.model, problem = model, model.problem
+        self.vehicles = array(problem.vehicles)
+        self.jobs = array(problem.tasks)[: problem.jobs]
+        self.timed = np.ptp(self.jobs.earliest) > 0 or np.ptp(self.jobs.latest) > 0
+        self.layer = int(array(problem.roads).layer[self.vehicles.roads[0]])
+        self.neighbours = self._find_neighbours(executor)
+        nearest = self.jobs.place[self.neighbours.job[:, :SCALE_NEIGHBOURS]]
+        self.hop_metres, self.hop_seconds = self._typical(self.jobs.place[:, None], nearest)
+        starts = np.unique(self.vehicles.start[self.vehicles.start >= 0])[:50]
+        from_starts = model.travel.legs[self.layer, starts[:, None], self.jobs.place, METRES]
+        self.remoteness = from_starts.min(axis=0) if len(starts) else np.zeros(problem.jobs)
+        fleet = np.bincount(self.vehicles.kind) / len(self.vehicles)
+        allowed = sum(share * (column == 0) for share, column in zip(fleet, array(problem.barred).T, strict=True))
+        self.choice = np.ceil(
+            np.asarray(allowed) * 4 - 1e-9
+        )  # the share of the fleet that may take each job, in quarters
+        if self.hop_metres == 0:
+            self.hop_metres, self.hop_seconds = max(float(self.remoteness.mean()), 1000.0), 60.0
+
+    def _typical(self, origins: Any, targets: Any) -> tuple[float, float]:
+        legs = self.model.travel.legs[self.layer, origins, targets].reshape(-1, 2)
+        legs = legs[legs[:, METRES] >= 0]
+        return (float(legs[:, METRES].mean()), float(legs[:, SECONDS].mean())) if len(legs) else (0.0, 0.0)
+
+    def _find_neighbours(self, executor: Executor) -> Any:
+        problem, places = self.model.problem, self.jobs.place
+        count = min(LISTED_NEIGHBOURS, problem.jobs - 1)
+        metres, seconds = self._typical(places, np.roll(places, 7))
+        near = Nearness(
+            places=places,
+            layer=self.layer,
+            wait_weight=WAIT_WEIGHT * metres / max(seconds, 1.0),
+            late_weight=LATE_WEIGHT * metres / max(seconds, 1.0),
+            neighbours=np.zeros((problem.jobs, count), np.int32),
+            distances=np.full((problem.jobs, count), np.inf),
+        )
+
+        def find(first: int) -> None:
+            find_neighbours(problem, near, first, min(first + JOBS_AT_ONCE, problem.jobs), count)
+
+        list(executor.map(find, range(0, problem.jobs if count else 0, JOBS_AT_ONCE)))
+        found = Neighbour.zeros(problem.jobs, count)
+        found.job = array(near.neighbours)
+        there, back = (
+            self.model.travel.legs[self.layer, *ends, METRES]
+            for ends in permutations((places[:, None], places[found.job]))
+        )
+        found.metres = np.maximum(np.minimum(there, back), 0)
+        return found
+
+    def hop_value(self, weights: Weights) -> float:
+        """What a hop between neighbouring jobs is worth. Temperatures are in this unit."""
+        weight = {name: abs(weights.get(name, 0.0)) for name in ("Cost", "DistanceKm", "CarbonKg", "TotalTimeSecond")}
+        per_metre = weight["Cost"] * self.vehicles.per_metre.mean() + weight["DistanceKm"] / 1000
+        per_metre += weight["CarbonKg"] * self.vehicles.carbon_per_metre.mean()
+        per_second = weight["Cost"] * array(self.model.problem.teams).per_second.mean() + weight["TotalTimeSecond"]
+        per_second += abs(weights.get("BalanceMinutes", 0.0)) / 60 + abs(weights.get("OvertimeSecond", 0.0)) / 10
+        return float(per_metre * self.hop_metres + per_second * self.hop_seconds)
+
+    def aim(self, weights: Weights) -> tuple[dict[str, float], float]:
+        """The fields of an Aim, and its hop value. A little weight on cost and time settles ties."""
+        problem, unit = self.model.problem, self.hop_value(weights)
+        cost_unit = self.hop_value({"Cost": 1.0})
+        if unit == 0:
+            unit = sum(map(abs, weights.values())) / 100 or 1.0
+        slight_cost = 1e-3 * unit / (cost_unit or 1.0) if set(weights) != {"Cost"} else 0.0
+        balance, slight = weights.get("BalanceMinutes", 0.0) / 60, TIE_BREAK * unit
+        direction = DAY_PREFERENCE.get(self.model.request.plan_profile, 0)
+        fields = {
+            "cost": weights.get("Cost", 0.0) + slight_cost,
+            "metres": weights.get("DistanceKm", 0.0) / 1000 + slight / self.hop_metres,
+            "carbon": weights.get("CarbonKg", 0.0),
+            "seconds": weights.get("TotalTimeSecond", 0.0) + slight / 600,
+            "overtime": weights.get("OvertimeSecond", 0.0),
+            "shifts": weights.get("ShiftsNumber", 0.0),
+            "balance": balance,
+            "spread": max(balance, 0.0) / (4 * 3600),
+            "easing": 0.0,
+            "lateness": direction * slight / 100,
+            "load_rank": slight / 60_000,
+            "cram": CRAM_BONUS * unit + float(np.max(self.remoteness)) * unit / self.hop_metres
+            if array(problem.shifts).cram_limit.any()
+            else 0.0,
+        }
+        return fields, unit
+
+    def is_plain(self) -> bool:
+        """Whether the bounds are exact for every route."""
+        hours = array(self.model.problem.hours)
+        return bool(self.vehicles.plain.all() and (hours.calm >= hours.allowed).all())
+
+    def is_sketchable(self) -> bool:
+        """The bounds know nothing of stock or of what was carried before, and plain routes need no sketch."""
+        problem = self.model.problem
+        return not (problem.stocked or problem.sequenced or self.is_plain())
+
+    def traits(self) -> dict[str, Any]:
+        """The fields of a Search that say which of its parts this problem has a use for."""
+        problem, vehicles = self.model.problem, self.vehicles
+        carries = bool((self.jobs.kind <= COLLECT).any())
+        reloads, charges = carries and vehicles.reloads.any(), (vehicles.recharge_time != NONE).any()
+        stays_out, many_depots = (
+            array(problem.teams).nights.any() or (carries and vehicles.keeps_load.any()),
+            (vehicles.depots > 1).any() and (carries or charges),
+        )
+        many_groups = len(problem.groups) > 1
+        many_drivers = (array(problem.shifts).team == NONE).any() and (problem.drivers > 1 or problem.days > 1)
+        has_stops = reloads or charges or stays_out or many_depots
+        wanted = {
+            route_moves.NEW_SHIFT: many_groups or problem.days > 1,
+            route_moves.SWAP_SHIFTS: many_groups,
+            route_moves.NEW_TEAM: many_drivers,
+            route_moves.SWAP_DRIVERS: many_drivers and problem.drivers > 1,
+            route_moves.NEW_DEPOT: many_depots,
+            route_moves.ADD_STOP: has_stops,
+            route_moves.DROP_STOP: has_stops,
+            route_moves.MOVE_STOP: has_stops,
+            route_moves.JOIN_DAYS: stays_out,
+            route_moves.SPLIT_TOUR: stays_out,
+        }
+        ordered_across = (array(problem.ties).kind == BEFORE).any()
+        return {
+            "route_moves": [kind for kind, useful in wanted.items() if useful and len(problem.groups)],
+            "chained": reloads or charges or stays_out or len(problem.locked_tasks) > 0,
+            "mixed_fleet": problem.days == 1 and len(np.unique(array(problem.room), axis=0)) > 1,
+            "sheds": charges or stays_out,
+            "interdependent": ordered_across or vehicles.stays_dirty.any() or array(problem.shifts).cram_limit.any(),
+            "timed": self.timed,
+        }

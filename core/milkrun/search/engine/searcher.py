@@ -1,0 +1,176 @@
+"""One thread's search, as Python sees it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.problem.tables import NONE, Problem
+from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
+from milkrun.search.engine.instance_stats import InstanceStats
+from milkrun.search.engine.settings import settings_for
+from milkrun.search.operators.annealing import place_job
+from milkrun.search.routes.snapshots import polish_route, recount, restore, save
+from milkrun.search.solutions.objective import Objective, Weights
+from milkrun.search.solutions.solution import Solution
+from milkrun.search.state.index_set import new_index_set
+from milkrun.search.state.journal import commit
+from milkrun.search.state.structs import (
+    HEAD,
+    MUST,
+    UNBOUNDED,
+    Candidate,
+    Detour,
+    Journal,
+    Node,
+    Search,
+    Snapshot,
+    Summary,
+)
+
+MOST_CANDIDATES = 4096
+POLISHING_PASSES = 6
+
+
+def new_snapshot(problem: Problem) -> Snapshot:
+    shifts, stops = len(problem.shifts), most_stops(problem) + 2 * len(problem.shifts)
+    return Snapshot(
+        routes=Route.zeros(shifts),
+        lengths=np.zeros(shifts, np.int32),
+        duties=Duty.zeros(shifts),
+        tasks=np.zeros(stops, np.int32),
+        placements=Placement.zeros(stops),
+    )
+
+
+def _plan_tables(problem: Problem) -> dict[str, Any]:
+    jobs, shifts = problem.jobs, len(problem.shifts)
+    count = jobs + shifts + most_stops(problem) + 2 * shifts
+    nodes, routes, loads = Node.zeros(count), Route.zeros(shifts), (count, problem.quantities)
+    heads = nodes[jobs : jobs + shifts]
+    heads.next = heads.previous = np.arange(jobs, jobs + shifts)
+    heads.kind, heads.task, routes.shift = HEAD, len(problem.tasks) - 1, np.arange(shifts)
+    rules, on_call = array(problem.driver_rules), array(problem.on_call)
+    journal = Journal(
+        routes=Route.zeros(shifts),
+        summaries=Summary.zeros(shifts),
+        duties=Duty.zeros(shifts),
+        numbers=np.zeros(count, np.int32),
+        nodes=Node.zeros(count),
+        placements=Placement.zeros(count),
+        delivered=np.zeros(loads, np.int64),
+        collected=np.zeros(loads, np.int64),
+    )
+    return {
+        "nodes": nodes,
+        "drop_detours": Detour.zeros(count),
+        "routes": routes,
+        "summaries": Summary.zeros(shifts + 1),  # the last is for trying empty shifts
+        "delivered": np.zeros(loads, np.int64),
+        "collected": np.zeros(loads, np.int64),
+        "spare_nodes": new_index_set(count, range(count - 1, jobs + shifts - 1, -1)),
+        "used": new_index_set(shifts),
+        "free_shifts": array(problem.groups).members.copy(),
+        "free_people": [on_call[rule.first_person : rule.first_person + rule.people].sum(axis=0) for rule in rules],
+        "journal": journal,
+    }
+
+
+class Searcher:
+    def __init__(self, stats: InstanceStats, objective: Objective, random: np.random.Generator) -> None:
+        self.stats, self.problem, self.random = stats, stats.model.problem, random
+        problem, jobs, shifts = self.problem, self.problem.jobs, len(self.problem.shifts)
+        ledger, self.aim = new_ledger(problem), Aim()
+        self._drafts = new_draft(problem, ledger, self.aim), new_draft(problem, ledger, self.aim)
+        self.settings, self.snapshot = settings_for(stats), new_snapshot(problem)
+        self.search = Search(
+            problem=problem,
+            ledger=ledger,
+            aim=self.aim,
+            settings=self.settings,
+            neighbours=stats.neighbours,
+            ruin_reach=stats.neighbours.shape[1],
+            remoteness=stats.remoteness,
+            by_place=np.argsort(stats.jobs.place, kind="stable"),
+            stakes=objective.table,
+            random=int(random.integers(1, 1 << 62)),
+            **{name: new_index_set(jobs) for name in ("unplanned", "movable", "moved")},
+            **{name: np.zeros(jobs) for name in ("queue", "keys", "route_jobs", "absences", "least_opening")},
+            stale=new_index_set(shifts),
+            level_revenue=np.zeros(jobs + 2),
+            level_weight=np.zeros(jobs + 2),
+            draft=self._drafts[0],
+            kept=self._drafts[1],
+            chosen=Candidate(),
+            candidates=Candidate.zeros(MOST_CANDIDATES),
+            nearby=np.zeros(shifts),
+            blank=Node(kind=HEAD, next=NONE),
+            most_routes=shifts,
+            staffed_shifts=objective.staffed,
+            best=new_snapshot(problem),
+            **stats.traits(),
+            **_plan_tables(problem),
+        )
+        self.unit = 1.0
+        recount(self.search)
+
+    def suit_routes(self, are_long: bool) -> None:
+        self.settings = self.search.settings = settings_for(self.stats, are_long)
+
+    def draft(self) -> Draft:
+        """The kernels swap their two drafts as they go, so this settles which is in use."""
+        self.search.draft, self.search.kept = self._drafts
+        return self._drafts[0]
+
+    def aim_at(self, weights: Weights) -> None:
+        """Follow with `load`, which values the routes afresh."""
+        fields, self.unit = self.stats.aim(weights)
+        for name, value in fields.items():
+            setattr(self.aim, name, value)
+        shifts = array(self.problem.shifts)
+        pays_to_open = (shifts.idle_cost > self.stats.vehicles.per_day[shifts.vehicle]).any()
+        self.search.insertions_cost = not (
+            pays_to_open or fields["cram"] or fields["balance"] or min(weights.values()) < 0
+        )
+        self.search.sketches = self.search.insertions_cost and self.stats.is_sketchable()
+        self.search.blame_value = 1e6 * self.unit
+        array(self.search.least_opening)[:] = -UNBOUNDED
+
+    def load(self, solution: Solution) -> None:
+        restore(self.search, solution.snapshot)
+
+    def solution(self) -> Solution:
+        save(self.search, self.snapshot)
+        return Solution.of(self.problem, self.snapshot)
+
+    def best(self) -> Solution:
+        """The best plan met while tracking, or else the present one."""
+        return Solution.of(self.problem, self.search.best) if self.search.improved else self.solution()
+
+    def used_routes(self) -> list[int]:
+        return sorted(array(self.search.used.items)[: self.search.used.count].tolist())
+
+    def unplanned(self) -> Any:
+        return array(self.search.unplanned.items)[: self.search.unplanned.count].copy()
+
+    def place_unplanned(self, scarce_first: bool = False) -> None:
+        """The most important first, or else those that few vehicles may take; among equals, those far from home."""
+        jobs = self.unplanned()
+        stakes, run_order = array(self.search.stakes)[jobs], array(self.problem.tasks).run_order[jobs]
+        shaken = self.stats.remoteness[jobs] * self.random.uniform(0.7, 1.0, len(jobs))
+        importance = [stakes.level != MUST] if scarce_first else [-stakes.weight, -stakes.revenue, stakes.level]
+        for job in jobs[np.lexsort((-shaken, self.stats.choice[jobs], run_order, *importance))].tolist():
+            place_job(self.search, job)
+
+    def polish(self) -> None:
+        """Gives each route its best start. One route's times can free another's, so this repeats until none moves."""
+        coupled = self.problem.days > 1 or self.search.interdependent or self.stats.vehicles.linked.any()
+        for _ in range(POLISHING_PASSES if coupled else 1):
+            starts, changed = array(self.search.ledger.duties).start, False
+            for route in sorted(self.used_routes(), key=starts.__getitem__):
+                changed |= polish_route(self.search, route)
+                commit(self.search)
+            if not changed:
+                break

@@ -1,0 +1,1 @@
+"""Finding the best place for one job or courier pair."""

@@ -1,0 +1,179 @@
+"""Puts one job, or one courier pair, in the best place that can be found for it."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import BEFORE, COLLECT, DELIVER, NONE, PICKUP
+from milkrun.search.insertion.candidates import walk_candidates
+from milkrun.search.insertion.new_route import may_open, try_group, try_openings
+from milkrun.search.insertion.pairs import try_pair
+from milkrun.search.insertion.single import is_open, try_near_gaps, try_route
+from milkrun.search.insertion.vehicle_type import try_larger_vehicles
+from milkrun.search.insertion.with_stops import try_chains
+from milkrun.search.routes.bounds import price_plain
+from milkrun.search.routes.edit import install, link_plain, link_sketched
+from milkrun.search.routes.sketches import sketch
+from milkrun.search.state.journal import touch
+from milkrun.search.state.rng import below
+from milkrun.search.state.structs import UNBOUNDED, Search
+
+FAR_ROUTES_TRIED = 8
+CHAIN_ROUTES_TRIED = 3
+ROUTES_TRIED_IN_NEED = 40  # when the job would otherwise be left out
+
+
+@kernel
+def _try_whole(search: Search, route: int, job: int) -> None:
+    if route == NONE or search.summaries[route].seen == search.stamp or not is_open(search, route, job):
+        return
+    if search.problem.tasks[job].kind == PICKUP:
+        try_pair(search, route, job)
+    else:
+        try_route(search, route, job)
+
+
+@kernel
+def _bound_vehicle(search: Search, job: int) -> int:
+    """The only vehicle that may serve the job, given where the jobs tied to it are."""
+    problem, task = search.problem, search.problem.tasks[job]
+    for number in range(task.first_tie, task.first_tie + task.ties):
+        tie = problem.ties[problem.job_ties[number]]
+        for member in range(tie.first_member, tie.first_member + (0 if tie.kind == BEFORE else tie.members)):
+            route = search.ledger.route_of[problem.tie_members[member]]
+            if route != NONE and not search.lenient:
+                return problem.shifts[route].vehicle
+    return task.vehicle
+
+
+@inline
+def _try_used_routes(search: Search, job: int, vehicle: int) -> None:
+    problem, task = search.problem, search.problem.tasks[job]
+    if vehicle != NONE:
+        for shift in range(vehicle * problem.days, (vehicle + 1) * problem.days):
+            _try_whole(search, search.ledger.duties[shift].route, job)
+    elif search.settings.thorough:
+        for position in range(search.used.count):
+            _try_whole(search, search.used.items[position], job)
+    elif task.kind == PICKUP or task.first_drop:
+        for rank in range(search.settings.neighbours):
+            _try_whole(search, search.ledger.route_of[search.neighbours[job, rank].job], job)
+            if task.kind == PICKUP:
+                _try_whole(search, search.ledger.route_of[search.neighbours[task.partner, rank].job], job)
+    else:
+        try_near_gaps(search, job)
+
+
+@kernel
+def _try_far_routes(search: Search, job: int, most: int) -> None:
+    """For a job that its neighbours' routes cannot take: the rest of those routes, and a sample of the others."""
+    if search.problem.tasks[job].kind != PICKUP:
+        for number in range(search.nearby_count):
+            if search.summaries[search.nearby[number]].open_to_job:
+                try_route(search, search.nearby[number], job)
+    offset = below(search, search.used.count)
+    for step in range(min(search.used.count, most)):
+        _try_whole(search, search.used.items[(offset + step) % search.used.count], job)
+
+
+@inline
+def _chains_may_pay(search: Search, route: int, job: int) -> bool:
+    """A reload takes the vehicle to a depot and back, so it cannot beat an insertion that is cheaper than that."""
+    problem, summary = search.problem, search.summaries[route]
+    vehicle = problem.vehicles[summary.vehicle]
+    if problem.days > 1 or vehicle.recharge_time >= 0 or problem.shifts[route].locked:
+        return search.chosen.route == NONE or search.settings.thorough or search.cutoff > search.least_opening[job] / 2
+    if not vehicle.reloads or problem.tasks[job].kind > COLLECT:
+        return False
+    for number in range(vehicle.depots):
+        place = problem.tasks[problem.jobs + problem.own_depots[vehicle.kind, number]].place
+        if problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre < search.cutoff:
+            return True
+    return search.settings.thorough
+
+
+@inline
+def _decide(search: Search) -> None:
+    if search.candidate_count:
+        walk_candidates(search)
+
+
+@inline
+def _begin(search: Search, budget: float) -> None:
+    search.stamp = search.stamp + 1 & 0x7FFFFFFF
+    search.cutoff, search.chosen.route, search.candidate_count, search.nearby_count = budget, NONE, 0, 0
+
+
+@entry
+def _find_place(search: Search, job: int, budget: float) -> None:
+    _begin(search, budget)
+    vehicle, in_need = _bound_vehicle(search, job), budget >= UNBOUNDED / 4
+    _try_used_routes(search, job, vehicle)
+    _decide(search)
+    if search.chosen.route == NONE and vehicle == NONE and budget > search.least_opening[job] / 4:
+        _try_far_routes(search, job, ROUTES_TRIED_IN_NEED if in_need else FAR_ROUTES_TRIED)
+        _decide(search)
+    if search.upsizing and search.problem.tasks[job].kind == DELIVER:
+        try_larger_vehicles(search, job)
+    try_openings(search, job)
+    _decide(search)
+    if search.chained:
+        in_need = search.settings.thorough or (in_need and search.chosen.route == NONE)
+        for number in range(min(search.nearby_count, ROUTES_TRIED_IN_NEED if in_need else CHAIN_ROUTES_TRIED)):
+            if _chains_may_pay(search, search.nearby[number], job):
+                try_chains(search, search.nearby[number], job)
+        _decide(search)
+
+
+@inline
+def _add_unwalked(search: Search, route: int, job: int, after: int) -> None:
+    if search.summaries[route].plain:
+        link_plain(search, route, job, after)
+    else:
+        link_sketched(search, route, job, after)
+
+
+@entry
+def _apply_chosen(search: Search) -> bool:
+    chosen = search.chosen
+    if chosen.route == NONE:
+        return False
+    if search.chosen_walked:
+        install(search, search.kept)
+        return True
+    touch(search, chosen.route)
+    _add_unwalked(search, chosen.route, chosen.first_task, chosen.first_after)
+    if chosen.second_task != NONE:
+        after = chosen.first_task if chosen.second_after == chosen.first_after else chosen.second_after
+        _add_unwalked(search, chosen.route, chosen.second_task, after)
+    if search.summaries[chosen.route].plain:
+        price_plain(search, chosen.route)
+    else:
+        sketch(search, chosen.route)
+    return True
+
+
+@entry
+def insert(search: Search, job: int, budget: float) -> bool:
+    """Fails unless the job can be placed for less than `budget`. For a pair, give the pickup."""
+    search.lenient = False
+    _find_place(search, job, budget)
+    if search.chosen.route == NONE and search.problem.tasks[job].may_break_rules and budget >= UNBOUNDED / 2:
+        search.lenient = True
+        _find_place(search, job, budget)
+        search.lenient = False
+    return _apply_chosen(search)
+
+
+@entry
+def insert_alone(search: Search, job: int) -> bool:
+    """Opens a route of a random kind for the job, whether or not the job alone pays for it."""
+    groups = len(search.problem.groups)
+    offset = below(search, groups)
+    _begin(search, UNBOUNDED / 2)
+    for step in range(groups if search.used.count < search.most_routes else 0):
+        if may_open(search, (offset + step) % groups, job):
+            try_group(search, (offset + step) % groups, job)
+            if search.candidate_count:
+                break
+    _decide(search)
+    return _apply_chosen(search)

@@ -1,0 +1,135 @@
+"""Insertions that the bounds let through, and the choice among them by the walk."""
+
+from __future__ import annotations
+
+from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.problem.tables import NONE
+from milkrun.rules import faults
+from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.walk import walk
+from milkrun.search.routes.edit import begin_draft, crams_too_far, redraft
+from milkrun.search.state.rng import below
+from milkrun.search.state.structs import UNBOUNDED, Candidate, Search, head_of
+
+# Faults that another position in the same route seldom cures.
+STUBBORN_FAULTS = faults.PACKING | faults.STOCK | faults.CHARACTERISTICS | faults.NO_DRIVER
+LENIENT_WALKS = 24
+
+
+@inline
+def add_candidate(search: Search, route: int, value: float, task: int, after: int, exact: bool) -> Candidate:
+    """Returns the candidate, so that the caller can add to it. An exact one is chosen at once."""
+    if exact:
+        candidate, search.cutoff, search.chosen_walked = search.chosen, value, False
+    else:
+        search.candidate_count = min(search.candidate_count + 1, len(search.candidates))
+        candidate = search.candidates[search.candidate_count - 1]
+    candidate.value, candidate.route, candidate.team, candidate.group = value, route, NONE, NONE
+    candidate.first_task, candidate.first_after = task, after
+    candidate.second_task = candidate.second_after = candidate.third_task = candidate.third_after = NONE
+    return candidate
+
+
+@kernel
+def free_shift(search: Search, group: int) -> int:
+    """On one day the first will do. Over several, vehicles that look alike may differ in their other days."""
+    problem, members = search.problem, search.problem.groups[group]
+    offset = below(search, members.members) if problem.days > 1 else 0
+    for step in range(members.members):
+        shift = problem.group_members[members.first_member + (offset + step) % members.members]
+        if search.ledger.duties[shift].route == NONE:
+            return shift
+    return NONE
+
+
+@kernel
+def free_person(search: Search, shift: int, team: int) -> int:
+    problem, day = search.problem, search.problem.shifts[shift].day
+    if problem.shifts[shift].team != NONE:
+        return NONE
+    driver = problem.driver_rules[team]
+    offset = below(search, driver.people) if problem.days > 1 else 0
+    for step in range(driver.people):
+        person = driver.first_person + (offset + step) % driver.people
+        if problem.on_call[person, day] and search.ledger.shift_of[person, day] == NONE:
+            return person
+    return NONE
+
+
+@inline
+def _add_new_stops(draft: Draft, candidate: Candidate, node: int) -> None:
+    if candidate.first_after == node:
+        add_stop(draft, candidate.first_task)
+    if candidate.second_after == node:
+        add_stop(draft, candidate.second_task)
+    if candidate.third_after == node:
+        add_stop(draft, candidate.third_task)
+
+
+@kernel
+def _draft_with(search: Search, candidate: Candidate) -> Draft:
+    head = head_of(search, candidate.route)
+    if candidate.team != NONE:
+        shift = free_shift(search, search.problem.shifts[candidate.route].group)
+        draft = begin_draft(search, shift, candidate.team, free_person(search, shift, candidate.team))
+        _add_new_stops(draft, candidate, head)
+        return draft
+    draft, node = redraft(search, candidate.route), search.nodes[head].next
+    if candidate.group != NONE:
+        draft.route.shift = free_shift(search, candidate.group)
+    _add_new_stops(draft, candidate, head)
+    while node != head:
+        add_stop(draft, search.nodes[node].task)
+        _add_new_stops(draft, candidate, node)
+        node = search.nodes[node].next
+    return draft
+
+
+@kernel
+def _measure(search: Search, candidate: Candidate) -> bool:
+    draft = _draft_with(search, candidate)
+    old, new = search.routes[draft.route.shift if draft.replaces == NONE else draft.replaces], draft.route
+    draft.tolerance = faults.ANY_PENALTY if search.lenient else draft.tolerance
+    if not walk(draft):
+        return False
+    if crams_too_far(search, new.shift, new.metres, new.jobs) and new.metres * old.jobs > old.metres * new.jobs:
+        return False
+    value = new.value - old.value + (new.blame - old.blame) * search.blame_value + (0.0 if old.days else search.toll)
+    if value < search.cutoff:
+        copy_struct(search.chosen, candidate)
+        search.cutoff, search.chosen_walked = value, True
+        search.draft, search.kept = search.kept, draft
+    return True
+
+
+@inline
+def _most_promising(search: Search) -> int:
+    best, least, allowed = NONE, search.cutoff, search.settings.failures_per_route
+    for number in range(search.candidate_count):
+        candidate = search.candidates[number]
+        if candidate.value < least and (candidate.team != NONE or search.summaries[candidate.route].failures < allowed):
+            best, least = number, candidate.value
+    return best
+
+
+@entry
+def walk_candidates(search: Search) -> None:
+    """Walks the candidates, best estimate first, while one might still beat the best that is known."""
+    kept, failed = search.settings.walks_kept, search.settings.walks_failed
+    if search.lenient:
+        kept, failed = max(kept, LENIENT_WALKS), max(failed, LENIENT_WALKS)
+    while kept > 0 and failed > 0:
+        number = _most_promising(search)
+        if number == NONE:
+            break
+        candidate = search.candidates[number]
+        if _measure(search, candidate):
+            kept -= 1
+        else:
+            failed -= 1
+            if not search.lenient:
+                search.summaries[candidate.route].failures += 2 if search.draft.route.faults & STUBBORN_FAULTS else 1
+        candidate.value = UNBOUNDED
+    for number in range(search.candidate_count):
+        search.summaries[search.candidates[number].route].failures = 0
+    search.candidate_count = 0

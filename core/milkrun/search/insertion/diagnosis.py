@@ -1,0 +1,75 @@
+"""Why a job cannot be planned even on an empty shift."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, kernel
+from milkrun.problem.tables import COLLECT, DELIVER, DROP, NONE
+from milkrun.rules import faults
+from milkrun.rules.draft import POLISH, add_stop
+from milkrun.rules.walk import walk
+from milkrun.search.insertion.best import insert
+from milkrun.search.insertion.candidates import free_person
+from milkrun.search.routes.edit import begin_draft
+from milkrun.search.state.journal import roll_back
+from milkrun.search.state.structs import UNBOUNDED, Search
+
+FITS = 1 << 30
+TOO_LONG = faults.VEHICLE_TIME | faults.OVERTIME | faults.NIGHT_WORK
+BEYOND_FORCING = (faults.UNREACHABLE, faults.NO_DEPOT)  # force can get round a depot, but never a missing road
+MOST_TRIALS = 400
+
+
+@kernel
+def _first_fault(search: Search, shift: int, team: int, job: int, depot: int) -> int:
+    problem, task = search.problem, search.problem.tasks[job]
+    draft = begin_draft(search, shift, team, free_person(search, shift, team))
+    draft.tolerance, draft.timing, draft.duties[0].start = faults.ANY_PENALTY, POLISH, problem.shifts[shift].earliest
+    if task.kind == DELIVER and depot != NONE:
+        add_stop(draft, problem.jobs + depot)
+    add_stop(draft, job)
+    if task.kind == COLLECT and depot != NONE:
+        add_stop(draft, problem.jobs + depot)
+    if task.partner != NONE:
+        add_stop(draft, task.partner)
+    walk(draft)
+    found, hours = draft.route.faults, problem.hours[team, problem.shifts[shift].day]
+    busy = draft.duties[0].working - draft.best.waited
+    if found & TOO_LONG and not found & faults.DRIVING and draft.best.waited and busy <= hours.normal:
+        found |= faults.LATE  # it is the wait for the window that makes the day too long
+    for fault in BEYOND_FORCING:
+        if task.may_break_rules and found & fault:
+            return fault
+    return found & -found if found else FITS
+
+
+@entry
+def diagnose(search: Search, job: int) -> int:
+    """The first fault on the shift where the job gets furthest, or FITS. The search's plan must be empty."""
+    problem, furthest, trials = search.problem, faults.NO_SHIFT, 0
+    job = problem.tasks[job].partner if problem.tasks[job].kind == DROP else job
+    task, fits = problem.tasks[job], insert(search, job, UNBOUNDED / 4)
+    roll_back(search)
+    if fits:
+        return FITS
+    for group in range(len(problem.groups)):
+        for member in range(problem.groups[group].members if task.vehicle != NONE else 1):
+            number = problem.group_members[problem.groups[group].first_member + member]
+            shift = problem.shifts[number]
+            vehicle = problem.vehicles[shift.vehicle]
+            if (
+                not (shift.possible or task.may_break_rules)
+                or shift.locked
+                or task.day not in (NONE, shift.day)
+                or task.vehicle not in (NONE, shift.vehicle)
+            ):
+                continue
+            for team in range(max(shift.team, 0), shift.team + 1 if shift.team != NONE else problem.drivers):
+                if shift.team == NONE and search.free_people[team, shift.day] == 0 and not task.may_break_rules:
+                    continue
+                promising = problem.barred[job, vehicle.kind] == 0 and problem.team_suits_job[task.driver_rule, team]
+                if trials > MOST_TRIALS and (furthest > faults.STOCK or not promising):
+                    continue
+                for depot in range(max(vehicle.depots, 1) if task.kind <= COLLECT else 1):
+                    own = problem.own_depots[vehicle.kind, depot] if vehicle.depots else NONE
+                    furthest, trials = max(furthest, _first_fault(search, number, team, job, own)), trials + 1
+    return furthest

@@ -1,0 +1,130 @@
+"""Tries a job on empty shifts. Shifts that are alike are tried once."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP
+from milkrun.rules.value import fixed_value, metre_value, vehicle_value
+from milkrun.search.insertion.candidates import free_shift
+from milkrun.search.insertion.single import may_serve
+from milkrun.search.insertion.with_stops import Chain, add_chain, depot_value, estimate_chain, may_go_on, night_task
+from milkrun.search.routes.bounds import end_day, start_day, summarise
+from milkrun.search.state.rng import below, uniform
+from milkrun.search.state.structs import UNBOUNDED, Search, head_of
+
+TEAMS_TRIED = 6
+
+
+@inline
+def _is_forced(search: Search, job: int) -> bool:
+    return search.lenient and search.problem.tasks[job].vehicle != NONE and search.problem.tasks[job].day != NONE
+
+
+@inline
+def _least_value(search: Search, shift: int, job: int) -> float:
+    """Leaves out drivers, depots and the way back, which can only add to it."""
+    problem = search.problem
+    vehicle = problem.vehicles[problem.shifts[shift].vehicle]
+    metres = 0
+    if vehicle.start >= 0:
+        metres = max(
+            problem.legs[problem.roads[vehicle.roads].layer, vehicle.start, problem.tasks[job].place].metres, 0
+        )
+    if vehicle.round_trip:
+        metres += max(
+            problem.legs[problem.roads[vehicle.roads].layer, problem.tasks[job].place, vehicle.start].metres, 0
+        )
+    fixed = vehicle_value(problem, search.aim, shift) * max(1 - search.aim.easing, 0.0)
+    return fixed + metres * metre_value(search.aim, vehicle) - search.aim.cram
+
+
+@kernel
+def _try_shape(search: Search, shift: int, team: int, extra: float, chain: Chain) -> None:
+    value = estimate_chain(search, search.summaries[len(search.summaries) - 1], search.blank, team, chain)
+    # The noise only settles ties, so that the first of several equal drivers or days is not always taken.
+    noise = 1 + 1e-12 * uniform(search)
+    add_chain(search, shift, team, head_of(search, shift), (value + extra) * noise, chain)
+
+
+@kernel
+def _try_team(search: Search, shift: int, team: int, job: int) -> None:
+    problem, task, blank = search.problem, search.problem.tasks[job], search.blank
+    vehicle, day = problem.vehicles[problem.shifts[shift].vehicle], problem.shifts[shift].day
+    summarise(search, search.summaries[len(search.summaries) - 1], shift, team)
+    blank.place = vehicle.start
+    start_day(problem, blank, shift, team)
+    end_day(problem, blank, team, vehicle, True)
+    fixed = search.toll + fixed_value(problem, search.aim, shift, team)
+    night = night_task(search, False) if may_go_on(search, shift, team, 1, False) else NONE
+    if task.kind > COLLECT:
+        _try_shape(search, shift, team, fixed, (job, task.partner, NONE))
+        if night != NONE:
+            _try_shape(search, shift, team, fixed, (job, task.partner, night))
+        if night != NONE and task.kind == PICKUP:
+            _try_shape(search, shift, team, fixed, (job, night, task.partner))
+    for number in range(vehicle.depots if task.kind <= COLLECT else 0):
+        depot = problem.own_depots[vehicle.kind, number]
+        visit, extra = problem.jobs + depot, fixed + depot_value(search, job, depot, day)
+        carried = (
+            extra if task.kind == DELIVER else fixed + depot_value(search, job, depot, min(day + 1, problem.days - 1))
+        )
+        first, second = (visit, job) if task.kind == DELIVER else (job, visit)
+        _try_shape(search, shift, team, extra, (first, second, NONE))
+        if vehicle.recharge_time >= 0 and vehicle.start != problem.tasks[visit].place:
+            _try_shape(search, shift, team, extra, (first, visit + problem.depots, second))
+        if night != NONE:
+            _try_shape(search, shift, team, extra, (first, second, night))
+        if night != NONE and not vehicle.ends_day_empty:
+            _try_shape(search, shift, team, carried, (first, night, second))
+        if search.chosen.route == NONE and may_go_on(search, shift, team, 1, True):
+            _try_shape(search, shift, team, carried, (first, night_task(search, True), second))
+
+
+@kernel
+def may_drive(search: Search, shift: int, team: int) -> bool:
+    problem, own = search.problem, search.problem.shifts[shift]
+    if own.team != NONE:
+        return team == own.team
+    kind = problem.vehicles[own.vehicle].kind
+    return team < problem.drivers and search.free_people[team, own.day] > 0 and problem.team_suits_vehicle[kind, team]
+
+
+@entry
+def try_group(search: Search, group: int, job: int) -> None:
+    problem, shift = search.problem, free_shift(search, group)
+    if problem.shifts[shift].team != NONE:
+        return _try_team(search, shift, problem.shifts[shift].team, job)
+    offset, tried, rule = below(search, problem.drivers), 0, problem.tasks[job].driver_rule
+    for step in range(problem.drivers):
+        team = (offset + step) % problem.drivers
+        if may_drive(search, shift, team) and (search.lenient or problem.team_suits_job[rule, team]):
+            listed = search.candidate_count
+            _try_team(search, shift, team, job)
+            tried += search.candidate_count > listed
+        if tried == TEAMS_TRIED and not search.settings.thorough:
+            break
+    for team in range(problem.drivers if tried == 0 and _is_forced(search, job) else 0):
+        _try_team(search, shift, team, job)
+    return None
+
+
+@inline
+def may_open(search: Search, group: int, job: int) -> bool:
+    problem = search.problem
+    shift = problem.shifts[problem.group_members[problem.groups[group].first_member]]
+    if search.free_shifts[group] == 0 or not (shift.possible or _is_forced(search, job)):
+        return False
+    return may_serve(search, shift.vehicle, problem.vehicles[shift.vehicle].kind, job)
+
+
+@entry
+def try_openings(search: Search, job: int) -> None:
+    problem, least = search.problem, UNBOUNDED
+    if search.used.count >= search.most_routes or search.least_opening[job] + search.toll >= search.cutoff:
+        return
+    for group in range(len(problem.groups)):
+        value = _least_value(search, problem.group_members[problem.groups[group].first_member], job)
+        least = min(least, value)
+        if value + search.toll < search.cutoff and may_open(search, group, job):
+            try_group(search, group, job)
+    search.least_opening[job] = -UNBOUNDED if search.settings.thorough else least

@@ -1,0 +1,94 @@
+"""In a mixed fleet, moves a full route to a larger vehicle as a job joins it, and an emptied one to a cheaper."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import NONE
+from milkrun.rules.value import metre_value, vehicle_value
+from milkrun.search.insertion.candidates import add_candidate, free_shift
+from milkrun.search.insertion.single import may_serve
+from milkrun.search.routes.edit import draft_of, try_draft
+from milkrun.search.routes.segments import head_segment, hop, hop_to, in_time, job_segment, join, tail_segment
+from milkrun.search.state.rng import below
+from milkrun.search.state.structs import HEAD, UNBOUNDED, Search
+
+GROUPS_TRIED = 12
+
+
+@inline
+def _can_take_over(search: Search, route: int, shift: int, job: int) -> bool:
+    """The vehicle has the same base and drivers, and room for the route's load and the job's."""
+    problem, old, new = search.problem, search.problem.shifts[route], search.problem.shifts[shift]
+    vehicle, trip = problem.vehicles[new.vehicle], search.summaries[route].only_trip
+    if not new.possible or old.team != new.team or vehicle.start != problem.vehicles[old.vehicle].start:
+        return False
+    for quantity in range(problem.quantities):
+        load = search.delivered[trip, quantity] + (0 if job == NONE else problem.amounts[job, quantity])
+        if load > problem.room[vehicle.kind, quantity]:
+            return False
+    return job == NONE or may_serve(search, new.vehicle, vehicle.kind, job)
+
+
+@kernel
+def _best_group(search: Search, route: int, job: int) -> tuple[int, float]:
+    """Of the free vehicles that could take the route over, the best, and what the change would add."""
+    problem, metres, groups = search.problem, search.routes[route].metres, len(search.problem.groups)
+    now = vehicle_value(search.problem, search.aim, route) + metres * search.summaries[route].per_metre
+    best, least, group = NONE, UNBOUNDED, below(search, groups) if groups > GROUPS_TRIED else 0
+    for _ in range(min(groups, GROUPS_TRIED)):
+        group = group + 1 if group + 1 < groups else 0
+        shift = problem.group_members[problem.groups[group].first_member]
+        if search.free_shifts[group] and _can_take_over(search, route, shift, job):
+            vehicle = problem.vehicles[problem.shifts[shift].vehicle]
+            change = vehicle_value(search.problem, search.aim, shift) + metres * metre_value(search.aim, vehicle) - now
+            if change < least:
+                best, least = group, change
+    return best, least
+
+
+@kernel
+def _shortest_gap(search: Search, route: int, job: int) -> tuple[int, int]:
+    problem, summary, task = search.problem, search.summaries[route], search.problem.tasks[job]
+    gap, best, least, own = summary.only_trip, NONE, 1 << 40, job_segment(problem, summary, job, route)
+    while search.nodes[gap].kind != HEAD:
+        node = search.nodes[gap]
+        there, onward = (
+            hop_to(problem, summary, node.place, task.place),
+            hop(problem, summary, task.place, node.next_place),
+        )
+        metres = there.metres + onward.metres - node.metres
+        reached = join(head_segment(node), there.seconds, own)
+        if (
+            metres < least
+            and in_time(head_segment(node), there.seconds, own)
+            and in_time(reached, onward.seconds, tail_segment(node))
+        ):
+            best, least = gap, metres
+        gap = node.next
+    return best, least
+
+
+@entry
+def try_larger_vehicles(search: Search, job: int) -> None:
+    for number in range(min(search.nearby_count, 4)):
+        route = search.nearby[number]
+        summary = search.summaries[route]
+        if summary.open_to_job or summary.only_trip == NONE or search.problem.shifts[route].locked:
+            continue
+        group, change = _best_group(search, route, job)
+        if change < search.cutoff:
+            gap, metres = _shortest_gap(search, route, job)
+            if gap != NONE and change + metres * summary.per_metre < search.cutoff:
+                add_candidate(search, route, change + metres * summary.per_metre, job, gap, False).group = group
+
+
+@entry
+def downsize_touched(search: Search) -> None:
+    for saved in range(search.journal.route_count):
+        route = search.journal.routes[saved].shift
+        if search.routes[route].days and search.summaries[route].only_trip != NONE:
+            group, change = _best_group(search, route, NONE)
+            if change < 0 and not search.problem.shifts[route].locked:
+                draft = draft_of(search, route)
+                draft.route.shift = free_shift(search, group)
+                try_draft(search, draft)

@@ -1,0 +1,224 @@
+"""Ruin and recreate under simulated annealing."""
+
+from __future__ import annotations
+
+import math
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import DROP, NEVER, NONE
+from milkrun.search.insertion.best import insert
+from milkrun.search.insertion.vehicle_type import downsize_touched
+from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
+from milkrun.search.operators.route_moves import change_route, shed_needless_stops
+from milkrun.search.operators.string_removal import next_centre, ruin, take_out_partners
+from milkrun.search.operators.swap_tails import split_route, swap_tails
+from milkrun.search.routes.edit import repair_all, take_out_all, walk_sketches
+from milkrun.search.routes.propagate import ease_penalties, propagate
+from milkrun.search.routes.sketches import has_changed
+from milkrun.search.routes.snapshots import save
+from milkrun.search.state.index_set import add, contains
+from milkrun.search.state.journal import commit, roll_back, touch
+from milkrun.search.state.rng import any_of, uniform
+from milkrun.search.state.structs import MUST, UNBOUNDED, Search, Signal, tolled_value
+
+BETTER, LEVEL, WORSE = -1, 0, 1
+UNPLANNED_CENTRE_RATE = 0.15
+BARE_ROUTE_MOVE_RATE = 0.3
+PENALISED_CENTRE_RATE, PENALISED_ROUTE_MOVE_RATE, PENALISED_DRAWS = 0.5, 0.7, 100
+
+
+@inline
+def _sign(change: float) -> int:
+    return WORSE if change > 1e-7 else BETTER if change < -1e-7 else LEVEL
+
+
+@inline
+def _left_out(search: Search, job: int) -> int:
+    """1 if this iteration has unplanned the job, -1 if it has planned it."""
+    return (search.ledger.route_of[job] == NONE) - contains(search.unplanned, job)
+
+
+@kernel
+def _compare_unplanned(search: Search) -> tuple[int, int]:
+    """The verdict at the most important level that has changed, and that level."""
+    moved, verdict, deciding = search.moved, LEVEL, NEVER
+    for position in range(moved.count):
+        level = search.stakes[moved.items[position]].level
+        search.level_revenue[level] = search.level_weight[level] = 0.0
+    for position in range(moved.count):
+        stake, change = search.stakes[moved.items[position]], _left_out(search, moved.items[position])
+        search.level_revenue[stake.level] += change * stake.revenue
+        search.level_weight[stake.level] += change * stake.weight
+    for position in range(moved.count):
+        level = search.stakes[moved.items[position]].level
+        change = _sign(search.level_revenue[level]) or _sign(search.level_weight[level])
+        if change and level < deciding:
+            verdict, deciding = change, level
+    return verdict, deciding
+
+
+@kernel
+def _compare_absences(search: Search) -> int:
+    """Fewer jobs out, or jobs out that have been out less often: the hard ones get their places first."""
+    count = absences = 0
+    for position in range(search.moved.count):
+        change = _left_out(search, search.moved.items[position])
+        count, absences = count + change, absences + change * (1 + search.absences[search.moved.items[position]])
+    return BETTER if count < 0 else _sign(absences)
+
+
+@inline
+def _standing(search: Search) -> int:
+    """How the iteration compares on all that outranks the objectives."""
+    verdict, level = _compare_unplanned(search) if search.unplanned.count or search.squeezing else (LEVEL, NEVER)
+    if level == MUST:
+        return verdict
+    return _sign(search.blame - search.journal.blame) or (_compare_absences(search) if search.squeezing else verdict)
+
+
+@entry
+def imbalance(search: Search) -> float:
+    """The value of the gap between the longest duty and the shortest."""
+    longest, shortest, duties = 0, NEVER, 0
+    for position in range(search.used.count):
+        route = search.routes[search.used.items[position]]
+        for shift in range(route.shift, route.shift + route.days):
+            length = search.ledger.duties[shift].end - search.ledger.duties[shift].start
+            longest, shortest, duties = max(longest, length), min(shortest, length), duties + 1
+    return search.aim.balance * (longest - (shortest if duties >= max(search.staffed_shifts, 1) else 0))
+
+
+@kernel
+def _finish(search: Search) -> bool:
+    for saved in range(search.journal.route_count if search.sheds else 0):
+        shed_needless_stops(search, search.journal.routes[saved].shift)
+    if search.blame > 1e-9:
+        ease_penalties(search)
+    return not search.interdependent or propagate(search)
+
+
+@kernel
+def _penalised_job(search: Search, fallback: int) -> int:
+    for _ in range(PENALISED_DRAWS):
+        job = any_of(search, search.movable)
+        route = search.ledger.route_of[job]
+        if route != NONE and search.routes[route].blame > 0:
+            return job
+    return fallback
+
+
+@inline
+def _propose(search: Search, threshold: float) -> bool:
+    near_unplanned = search.unplanned.count > 0 and uniform(search) < (
+        0.5 if search.squeezing else UNPLANNED_CENTRE_RATE
+    )
+    centre = any_of(search, search.unplanned) if near_unplanned else next_centre(search)
+    changes_route = len(search.route_moves) > 0 and uniform(search) < search.settings.route_move_rate
+    if search.blame > 1e-9 and uniform(search) < PENALISED_CENTRE_RATE:
+        centre, changes_route = (
+            _penalised_job(search, centre),
+            len(search.route_moves) > 0 and uniform(search) < PENALISED_ROUTE_MOVE_RATE,
+        )
+    if changes_route and search.ledger.route_of[centre] != NONE and uniform(search) < BARE_ROUTE_MOVE_RATE:
+        touch(search, search.ledger.route_of[centre])
+    else:
+        ruin(search, centre)
+    if not repair_all(search):
+        return False
+    if changes_route and search.journal.route_count and not change_route(search, search.journal.routes[0].shift):
+        return False
+    if uniform(search) < search.settings.tail_swap_rate and not swap_tails(search, centre):
+        return False
+    if uniform(search) < search.settings.route_split_rate and not split_route(search, centre):
+        return False
+    if search.mixed_fleet and uniform(search) < search.settings.downsizing_rate:
+        downsize_touched(search)
+    search.upsizing = search.mixed_fleet and uniform(search) < search.settings.upsizing_rate
+    if search.unplanned.count:
+        enlist_unplanned(search, centre)
+    return recreate(search, threshold)
+
+
+@inline
+def _looks_good(search: Search, threshold: float) -> bool:
+    standing = _standing(search)
+    return standing == BETTER or (standing == LEVEL and tolled_value(search) < threshold and has_changed(search))
+
+
+@inline
+def _change(search: Search, threshold: float) -> bool:
+    """Sketches the change if it may. Jobs that a sketch has misplaced are placed again, by the walk."""
+    sketches = search.sketches and search.blame < 1e-9 and uniform(search) < search.settings.sketch_rate
+    search.sketching = search.padding = sketches
+    is_made = _propose(search, threshold)
+    search.sketching = False
+    if is_made and sketches:
+        if not _looks_good(search, threshold):
+            return False
+        if not walk_sketches(search):
+            is_made = repair_all(search) and recreate(search, threshold)
+    return is_made and _finish(search)
+
+
+@kernel
+def _note_best(search: Search, value: float, standing: int) -> None:
+    if search.squeezing:
+        value = float(search.unplanned.count)
+    else:
+        for position in range(search.used.count if search.aim.spread or search.aim.easing else 0):
+            value -= search.routes[search.used.items[position]].guidance
+    if value < search.best_value - 1e-12 * abs(value) or (standing == BETTER and not search.squeezing):
+        search.best_value, search.improved = value, True
+        save(search, search.best)
+
+
+@entry
+def anneal(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
+    """Runs until it has made that many iterations, or another thread has."""
+    balance = imbalance(search) if search.aim.balance else 0.0
+    for _ in range(iterations if search.movable.count else 0):
+        if signal.halt or (search.squeezing and search.unplanned.count == 0):
+            break
+        search.iterations += 1
+        threshold = tolled_value(search) + balance - temperature * math.log(uniform(search))
+        standing = _standing(search) if _change(search, threshold) else WORSE
+        new_balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
+        if standing == BETTER or (standing == LEVEL and tolled_value(search) + new_balance < threshold):
+            commit(search)
+            balance = new_balance
+            search.accepted += 1
+            if search.tracking:
+                _note_best(search, search.value + balance, standing)
+        else:
+            roll_back(search)
+        for position in range(search.unplanned.count if search.squeezing else 0):
+            search.absences[search.unplanned.items[position]] += 1
+    signal.halt, search.padding = True, False
+
+
+@entry
+def place_job(search: Search, job: int) -> None:
+    """Adds an unplanned job for good, with all that must be planned with it."""
+    tasks, member = search.problem.tasks, job
+    while contains(search.unplanned, member) and not contains(search.moved, member):
+        add(search.moved, member)
+        member = tasks[member].bundle
+    for position in range(search.moved.count):
+        if tasks[search.moved.items[position]].kind != DROP:
+            insert(search, search.moved.items[position], UNBOUNDED / 2)
+    is_whole = not search.problem.coupled or drop_incomplete_bundles(search)
+    if is_whole and search.ledger.route_of[job] != NONE and _finish(search):
+        commit(search)
+    else:
+        roll_back(search)
+
+
+@entry
+def give_up_route(search: Search, number: int) -> None:
+    """Unplans the route's jobs."""
+    take_out_all(search, number)
+    take_out_partners(search)
+    if repair_all(search) and drop_incomplete_bundles(search) and _finish(search):
+        commit(search)
+    else:
+        roll_back(search)

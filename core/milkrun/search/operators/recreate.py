@@ -1,0 +1,138 @@
+"""Puts the removed jobs back, with a few unplanned ones, in one of several orders."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import DROP, NONE
+from milkrun.search.insertion.best import insert, insert_alone
+from milkrun.search.operators.string_removal import is_movable
+from milkrun.search.routes.edit import repair_all, take_out
+from milkrun.search.state.index_set import add, contains
+from milkrun.search.state.rng import any_of, below, uniform
+from milkrun.search.state.structs import UNBOUNDED, Search, tolled_value
+
+AT_RANDOM, LARGEST, FARTHEST, NEAREST, TIGHTEST, OPENS_FIRST, CLOSES_LAST = range(7)
+ORDERS = (
+    *[AT_RANDOM] * 4,
+    *[LARGEST] * 4,
+    *[FARTHEST] * 2,
+    NEAREST,
+    *[TIGHTEST] * 2,
+    OPENS_FIRST,
+    CLOSES_LAST,
+)
+TIMELESS_ORDERS = 11
+UNPLANNED_TRIED = 3
+UNPLANNED_TRIED_SQUEEZING = 15
+BY_STAKE_RATE = 0.5
+
+
+@kernel
+def _enlist(search: Search, job: int) -> None:
+    """Jobs that are planned all or none are tried together."""
+    member = job
+    while not contains(search.moved, member) and contains(search.unplanned, member):
+        add(search.moved, member)
+        member = search.problem.tasks[member].bundle
+
+
+@entry
+def enlist_unplanned(search: Search, centre: int) -> None:
+    """Those near the ruin, and one from anywhere."""
+    wanted = UNPLANNED_TRIED_SQUEEZING if search.squeezing else UNPLANNED_TRIED
+    if search.unplanned.count <= wanted and (search.squeezing or search.settings.thorough):
+        for position in range(search.unplanned.count):
+            _enlist(search, search.unplanned.items[position])
+        return
+    for rank in range(-1, search.settings.neighbours):
+        job = centre if rank < 0 else search.neighbours[centre, rank].job
+        if contains(search.unplanned, job) and (rank < 0 or below(search, 2)):
+            _enlist(search, job)
+            wanted -= 1
+            if wanted == 0:
+                return
+    if below(search, 4) == 0:
+        _enlist(search, any_of(search, search.unplanned))
+
+
+@inline
+def _key(search: Search, job: int, order: int) -> float:
+    task = search.problem.tasks[job]
+    if order == LARGEST:
+        return -float(search.problem.amounts[job, 0])
+    if order in (FARTHEST, NEAREST):
+        return search.remoteness[job] * (1 if order == NEAREST else -1)
+    if order == TIGHTEST:
+        return float(task.latest - task.earliest)
+    return float(task.earliest if order == OPENS_FIRST else -task.latest if order == CLOSES_LAST else 0)
+
+
+@kernel
+def _line_up(search: Search, by_stake: bool) -> int:
+    order, count = ORDERS[below(search, len(ORDERS) if search.timed else TIMELESS_ORDERS)], 0
+    for position in range(search.moved.count):
+        job = search.moved.items[position]
+        if search.problem.tasks[job].kind == DROP or search.ledger.route_of[job] != NONE:
+            continue
+        key, hole = _key(search, job, order) + uniform(search), count
+        if by_stake:
+            stake = search.stakes[job]
+            key = (
+                stake.level
+                - (contains(search.unplanned, job) + uniform(search) + stake.revenue / (1 + stake.revenue)) / 4
+            )
+        while hole > 0 and search.keys[hole - 1] > key:
+            search.keys[hole], search.queue[hole] = search.keys[hole - 1], search.queue[hole - 1]
+            hole -= 1
+        search.keys[hole], search.queue[hole] = key, job
+        count += 1
+    return count
+
+
+@kernel
+def _is_incomplete(search: Search, job: int) -> bool:
+    member = search.problem.tasks[job].bundle
+    while member != job:
+        if (search.ledger.route_of[member] == NONE) != (search.ledger.route_of[job] == NONE):
+            return True
+        member = search.problem.tasks[member].bundle
+    return False
+
+
+@entry
+def drop_incomplete_bundles(search: Search) -> bool:
+    """Jobs that are planned all or none: if one is out, the rest go. False if one cannot."""
+    tasks, position = search.problem.tasks, 0
+    while position < search.moved.count:
+        job = search.moved.items[position]
+        position += 1
+        if not _is_incomplete(search, job):
+            continue
+        member = job
+        while True:
+            if is_movable(search, member):
+                take_out(search, member)
+            elif search.ledger.route_of[member] != NONE:
+                return False
+            member = tasks[member].bundle
+            if member == job:
+                break
+        if not repair_all(search):
+            return False
+    return True
+
+
+@entry
+def recreate(search: Search, threshold: float) -> bool:
+    """False if the result is sure to be rejected: a job is left out, or the value has passed the threshold."""
+    gainable = search.journal.blame > 1e-9 or search.squeezing
+    for position in range(search.moved.count if search.unplanned.count else 0):
+        gainable |= contains(search.unplanned, search.moved.items[position])
+    count = _line_up(search, gainable and uniform(search) < BY_STAKE_RATE)
+    opens = count > 0 and uniform(search) < search.settings.opening_rate and insert_alone(search, search.queue[0])
+    for position in range(1 if opens else 0, count):
+        capped = search.insertions_cost and not gainable
+        placed = insert(search, search.queue[position], threshold - tolled_value(search) if capped else UNBOUNDED / 2)
+        if not (placed or gainable):
+            return False
+    return not (gainable and search.problem.coupled) or drop_incomplete_bundles(search)

@@ -1,0 +1,162 @@
+"""Swaps the ends of two routes (2-opt*), or cuts one in two, which removing short strings cannot do."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import DELIVER, DROP, NONE, PICKUP
+from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.value import vehicle_value
+from milkrun.search.insertion.candidates import free_person, free_shift
+from milkrun.search.routes.edit import begin_draft, redraft, try_draft
+from milkrun.search.routes.segments import head_segment, hop, in_time, tail_segment
+from milkrun.search.state.journal import clear, touch
+from milkrun.search.state.rng import uniform
+from milkrun.search.state.structs import HEAD, Search, head_of
+
+CUTS_TRIED = 6
+PARTNERS_TRIED = 12
+
+
+@inline
+def _may_be_cut(search: Search, route: int) -> bool:
+    if route == NONE or search.summaries[route].frozen or not search.summaries[route].bounded:
+        return False
+    return search.routes[route].days == 1 and not search.problem.shifts[route].locked
+
+
+@kernel
+def _loads_around(search: Search, gap: int) -> tuple[int, int]:
+    """What the gap's trip delivers before it and after it, of the first quantity. NONE if a pair is on board."""
+    node, before, pairs = search.nodes[gap], 0, 0
+    trip = node.trip
+    while gap != trip:
+        before += search.problem.amounts[gap, 0] if node.kind == DELIVER else 0
+        pairs += (node.kind == PICKUP) - (node.kind == DROP)
+        gap = node.previous
+        node = search.nodes[gap]
+    return (NONE, NONE) if pairs else (before, search.delivered[trip, 0] - before)
+
+
+@kernel
+def _loads_fit(search: Search, route: int, gap: int, other_route: int, other_gap: int) -> bool:
+    (before, after), (other_before, other_after) = _loads_around(search, gap), _loads_around(search, other_gap)
+    room, other_room = (
+        search.problem.room[search.summaries[route].kind, 0],
+        search.problem.room[search.summaries[other_route].kind, 0],
+    )
+    return (
+        before != NONE and other_before != NONE and before + other_after <= room and other_before + after <= other_room
+    )
+
+
+@inline
+def _added_metres(search: Search, route: int, gap: int, other_gap: int) -> int:
+    """An estimate, which takes both routes to end at the same place."""
+    problem, summary, one, two = search.problem, search.summaries[route], search.nodes[gap], search.nodes[other_gap]
+    across, back = hop(problem, summary, one.place, two.next_place), hop(problem, summary, two.place, one.next_place)
+    if in_time(head_segment(one), across.seconds, tail_segment(two)) and in_time(
+        head_segment(two), back.seconds, tail_segment(one)
+    ):
+        return across.metres + back.metres - one.metres - two.metres
+    return 1 << 40
+
+
+@kernel
+def _choose_cuts(search: Search, centre: int) -> tuple[int, int]:
+    """A job near the centre, and one near that which could follow it."""
+    route_of, chosen, least = search.ledger.route_of, (NONE, NONE), search.settings.tail_allowance * uniform(search)
+    for rank in range(min(CUTS_TRIED + search.moved.count, search.ruin_reach)):
+        job = search.neighbours[centre, rank].job
+        route = route_of[job]
+        for other_rank in range(min(PARTNERS_TRIED, search.ruin_reach) if _may_be_cut(search, route) else 0):
+            other = search.neighbours[job, other_rank].job
+            other_route, other_gap = route_of[other], search.nodes[other].previous
+            if other_route == route or not _may_be_cut(search, other_route):
+                continue
+            if search.problem.shifts[route].day != search.problem.shifts[other_route].day:
+                continue
+            metres = _added_metres(search, route, job, other_gap)
+            if metres < least and _loads_fit(search, route, job, other_route, other_gap):
+                chosen, least = (job, other), float(metres)
+    return chosen
+
+
+@kernel
+def _crossed(search: Search, route: int, gap: int, other_gap: int) -> Draft:
+    draft, node = redraft(search, route), head_of(search, route)
+    while node != gap:
+        node = search.nodes[node].next
+        add_stop(draft, search.nodes[node].task)
+    node = search.nodes[other_gap].next
+    while search.nodes[node].kind != HEAD:
+        add_stop(draft, search.nodes[node].task)
+        node = search.nodes[node].next
+    draft.replaces = NONE
+    return draft
+
+
+@entry
+def swap_tails(search: Search, centre: int) -> bool:
+    """False means that the plan must be rolled back."""
+    job, other = _choose_cuts(search, centre)
+    if job == NONE:
+        return True
+    route, other_route, other_gap = (
+        search.ledger.route_of[job],
+        search.ledger.route_of[other],
+        search.nodes[other].previous,
+    )
+    search.draft, search.kept = search.kept, _crossed(search, route, job, other_gap)
+    first, second = search.kept, _crossed(search, other_route, other_gap, job)
+    for number in (route, other_route):
+        touch(search, number)
+        clear(search, number)
+    return try_draft(search, first) and try_draft(search, second)
+
+
+@kernel
+def _cut_detour(search: Search, route: int, job: int) -> int:
+    """What it adds to go home after the job, and set out again for the next stop."""
+    problem, summary, node = search.problem, search.summaries[route], search.nodes[job]
+    vehicle = problem.vehicles[summary.vehicle]
+    home, out = hop(problem, summary, node.place, vehicle.end), hop(problem, summary, vehicle.start, node.next_place)
+    return home.metres + out.metres - node.metres
+
+
+@entry
+def split_route(search: Search, centre: int) -> bool:
+    """Gives a route's tail to an empty shift, which one job alone would never pay for. False means roll back."""
+    chosen, least, problem = NONE, 1 << 40, search.problem
+    for rank in range(min(CUTS_TRIED + search.moved.count, search.ruin_reach)):
+        job = search.neighbours[centre, rank].job
+        route = search.ledger.route_of[job]
+        if (
+            _may_be_cut(search, route)
+            and search.nodes[job].next < problem.jobs
+            and _loads_around(search, job)[0] != NONE
+        ):
+            metres = _cut_detour(search, route, job)
+            chosen, least = (job, metres) if metres < least else (chosen, least)
+    route = NONE if chosen == NONE else search.ledger.route_of[chosen]
+    if route == NONE or search.used.count >= search.most_routes or search.free_shifts[problem.shifts[route].group] == 0:
+        return True
+    per_metre = search.summaries[route].per_metre
+    opening = vehicle_value(search.problem, search.aim, route) + search.toll
+    if opening + least * per_metre > search.settings.tail_allowance * per_metre:
+        return True
+    shift, team, trip = (
+        free_shift(search, problem.shifts[route].group),
+        search.routes[route].team,
+        search.nodes[chosen].trip,
+    )
+    second, node = begin_draft(search, shift, team, free_person(search, shift, team)), search.nodes[chosen].next
+    if search.nodes[trip].kind != HEAD:
+        add_stop(second, search.nodes[trip].task)
+    while search.nodes[node].kind != HEAD:
+        add_stop(second, search.nodes[node].task)
+        node = search.nodes[node].next
+    search.draft, search.kept = search.kept, second
+    first = _crossed(search, route, chosen, search.nodes[head_of(search, route)].previous)
+    touch(search, route)
+    clear(search, route)
+    return try_draft(search, first) and try_draft(search, second)

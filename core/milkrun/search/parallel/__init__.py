@@ -1,0 +1,1 @@
+"""Sharing a search among threads, and a run among workers."""

@@ -1,0 +1,181 @@
+"""Runs one annealing on all the threads: on regions of one plan if it is large, or else as islands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Any, NamedTuple
+
+from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule
+from milkrun.search.engine.searcher import Searcher
+from milkrun.search.engine.timer import Timer
+from milkrun.search.operators.annealing import anneal
+from milkrun.search.operators.subproblem import keep_to_region, merge_region
+from milkrun.search.parallel.decomposition import Decomposer
+from milkrun.search.routes.snapshots import recount, save
+from milkrun.search.solutions.objective import Objective, Weights
+from milkrun.search.solutions.solution import Solution
+from milkrun.search.state.structs import UNBOUNDED, Signal
+
+MOST_JOBS_TRACKED = 500
+EPOCH_SECONDS = 0.03
+EPOCH_SECONDS_A_JOB = 4e-5
+LONGEST_EPOCH = 0.5
+LEAST_EPOCHS = 25
+ISLANDS_MEET_AT = (0.4, 0.6, 0.75, 0.9)
+MOST_JOBS_ON_ISLANDS, ISLAND_EFFORT = 600, 2000  # the effort is one thread's, in iterations a job
+MOST_MERGE_FAILURES = 0.3
+QUENCH = 0.03
+
+# Called between epochs with a way to get the best plan so far. False ends the annealing.
+Watcher = Callable[[Callable[[], Solution]], bool]
+
+
+class Cooling(NamedTuple):
+    """Temperatures are in hops: see `InstanceStats.hop_value`. `first` and `last` pick out a part of the schedule."""
+
+    seconds: float
+    hottest: float
+    coldest: float
+    first: float = 0.0
+    last: float = 1.0
+
+    def steps(self, timer: Timer) -> Iterator[tuple[float, float]]:
+        """The progress and the temperature, until the time is up."""
+        began = timer.now()
+        while (elapsed := timer.now() - began) < self.seconds:
+            progress = self.first + (self.last - self.first) * elapsed / self.seconds
+            yield progress, 0.0 if progress > 1 - QUENCH else self.hottest * (self.coldest / self.hottest) ** progress
+
+
+def fixed(solution: Solution) -> Callable[[], Solution]:
+    return lambda: solution
+
+
+class Threads:
+    def __init__(self, searchers: Sequence[Searcher], objective: Objective, executor: Executor, timer: Timer) -> None:
+        self.searchers, self.objective, self.executor, self.timer = searchers, objective, executor, timer
+        self.problem, self.random = searchers[0].problem, searchers[0].random
+        self.decomposer = Decomposer(objective.model, self.random)
+        self.merge_failures = 0.0
+
+    @property
+    def iterations(self) -> int:
+        return sum(searcher.search.iterations for searcher in self.searchers)
+
+    def each(self, work: Callable[[int, Searcher], Any], count: int | None = None) -> list[Any]:
+        others = [self.executor.submit(work, *pair) for pair in list(enumerate(self.searchers[:count]))[1:]]
+        return [work(0, self.searchers[0]), *(other.result() for other in others)]
+
+    def epoch(
+        self,
+        seconds: float,
+        temperature: float,
+        prepare: Callable[[int, Searcher], None] | None = None,
+        count: int | None = None,
+    ) -> None:
+        """A short stretch of an annealing that lasts `seconds`, after which Python has control again."""
+        length = min(max(EPOCH_SECONDS, EPOCH_SECONDS_A_JOB * self.problem.jobs), LONGEST_EPOCH, seconds / LEAST_EPOCHS)
+        signal, iterations = Signal(), max(int(self.timer.rate * length), 20)
+
+        def run(number: int, searcher: Searcher) -> tuple[int, float]:
+            if prepare:
+                prepare(number, searcher)
+            before, began = searcher.search.iterations, self.timer.now()
+            # The first thread to finish halts the others, unless the run must be the same every time.
+            anneal(
+                searcher.search, Signal() if self.timer.repeatable else signal, iterations, temperature * searcher.unit
+            )
+            return searcher.search.iterations - before, self.timer.now() - began
+
+        self.timer.count(*max(self.each(run, count)))
+
+    def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
+        def load(number: int, searcher: Searcher) -> None:
+            searcher.aim_at(weights)
+            searcher.search.toll = 0.0
+            searcher.load(solutions[number % len(solutions)])
+            searcher.search.tracking, searcher.search.improved, searcher.search.best_value = tracking, False, UNBOUNDED
+
+        self.each(load)
+
+    def best(self, solutions: Sequence[Solution], weights: Weights) -> Solution:
+        return min(solutions, key=lambda solution: self.objective.rank(solution, weights))
+
+    def can_divide(self, solution: Solution, weights: Weights, regions: int) -> bool:
+        """Balance is a matter of the whole plan, and where stock or drivers are short, regions keep clashing."""
+        is_large = self.decomposer.most_regions(solution, self.decomposer.everything) >= regions > 1
+        return is_large and not weights.get("BalanceMinutes") and self.merge_failures < MOST_MERGE_FAILURES
+
+    def _suits_islands(self, seconds: float) -> bool:
+        """With windows, ample annealings still end far apart, so a choice of plans gains more than more iterations."""
+        stats, jobs = self.searchers[0].stats, self.problem.jobs
+        is_ample = jobs <= MOST_JOBS_ON_ISLANDS and self.timer.rate * seconds > ISLAND_EFFORT * jobs
+        return bool(is_ample and stats.timed and stats.is_plain())
+
+    def anneal(self, solution: Solution, weights: Weights, cooling: Cooling, watch: Watcher) -> list[Solution]:
+        if (
+            len(self.searchers) > 1
+            and self.can_divide(solution, weights, 2)
+            and not self._suits_islands(cooling.seconds)
+        ):
+            return [self.anneal_within(solution, self.decomposer.everything, weights, cooling, watch)]
+        return self.anneal_apart(
+            [solution], weights, cooling, watch, ISLANDS_MEET_AT if len(self.searchers) > 1 else ()
+        )
+
+    def anneal_apart(
+        self,
+        starts: Sequence[Solution],
+        weights: Weights,
+        cooling: Cooling,
+        watch: Watcher,
+        meet_at: Sequence[float] = (),
+    ) -> list[Solution]:
+        """Each thread has a plan of its own. When they meet, all go on from the best."""
+        meetings = [progress for progress in meet_at if progress > cooling.first]
+        self.begin(starts, weights, tracking=self.problem.jobs <= MOST_JOBS_TRACKED and cooling.last == 1)
+        schedule = FixedCostSchedule(self.searchers, starts[0])
+        for progress, temperature in cooling.steps(self.timer):
+            if meetings and progress > meetings[0]:
+                meetings.pop(0)
+                leader = self.best([searcher.solution() for searcher in self.searchers], weights)
+                for searcher in self.searchers:
+                    searcher.load(leader)
+            schedule.apply(progress)
+            self.epoch(cooling.seconds, temperature)
+            if not watch(lambda: self.best([searcher.best() for searcher in self.searchers], weights)):
+                break
+        return [searcher.best() for searcher in self.searchers]
+
+    def anneal_within(
+        self, solution: Solution, within: Any, weights: Weights, cooling: Cooling, watch: Watcher
+    ) -> Solution:
+        """Moves only the jobs that `within` marks. The threads share them out anew in each epoch."""
+        regions = min(len(self.searchers), self.decomposer.most_regions(solution, within))
+        self.begin([solution], weights, tracking=False)
+        schedule = FixedCostSchedule(self.searchers, solution)
+        for progress, temperature in cooling.steps(self.timer):
+            schedule.apply(progress)
+            solution = self._epoch_in_regions(solution, within, regions, cooling.seconds, temperature)
+            if not watch(fixed(solution)):
+                break
+        return solution
+
+    def _epoch_in_regions(
+        self, solution: Solution, within: Any, regions: int, seconds: float, temperature: float
+    ) -> Solution:
+        decomposition, leader = self.decomposer.divide(solution, regions, within), self.searchers[0]
+
+        def prepare(number: int, searcher: Searcher) -> None:
+            if number:
+                searcher.load(solution)
+            keep_to_region(searcher.search, decomposition, number)
+
+        self.epoch(seconds, temperature, prepare, regions)
+        for number, searcher in enumerate(self.searchers[1:regions], 1):
+            save(searcher.search, searcher.snapshot)
+            failed = not merge_region(leader.search, searcher.snapshot, decomposition, number)
+            self.merge_failures += 0.02 * (failed - self.merge_failures)
+        recount(leader.search)
+        return leader.solution()

@@ -1,0 +1,1 @@
+"""One route at a time: its bounds, and changes to it."""

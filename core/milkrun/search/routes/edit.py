@@ -1,0 +1,242 @@
+"""Changing routes: through a draft and the walk, or in place where the bounds are exact."""
+
+from __future__ import annotations
+
+from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.problem.tables import DELIVER, DEPOT, NEVER, NIGHT, NONE
+from milkrun.rules.draft import QUICK, Draft, add_stop
+from milkrun.rules.ledger import enter_job, leave_job
+from milkrun.rules.walk import walk
+from milkrun.search.routes.bounds import (
+    add_load,
+    bound_route,
+    day_window,
+    measure_gap,
+    price_plain,
+    spread_backward,
+    spread_forward,
+    summarise,
+)
+from milkrun.search.routes.segments import least_work
+from milkrun.search.routes.sketches import may_sketch, pad_with_delays, sketch
+from milkrun.search.state.index_set import add, discard
+from milkrun.search.state.journal import clear, enter_route, enter_route_duty, touch
+from milkrun.search.state.structs import Search, head_of
+
+SLIGHT_BLAME = 1e-6  # absorbs rounding when a route may be as wrong as it was, and no more
+
+
+@kernel
+def begin_draft(search: Search, shift: int, team: int, person: int) -> Draft:
+    draft = search.draft
+    draft.route.shift, draft.route.team, draft.route.person = shift, team, person
+    draft.count, draft.replaces, draft.tolerance, draft.timing = 0, NONE, SLIGHT_BLAME, QUICK
+    draft.duties[0].start = NEVER
+    return draft
+
+
+@kernel
+def redraft(search: Search, number: int) -> Draft:
+    """An empty draft that would replace the route."""
+    route = search.routes[number]
+    draft = begin_draft(search, number, route.team, route.person)
+    draft.replaces, draft.tolerance = number, route.blame + SLIGHT_BLAME
+    for day in range(route.days):
+        copy_struct(draft.duties[day], search.ledger.duties[number + day])
+    return draft
+
+
+@entry
+def draft_of(search: Search, number: int) -> Draft:
+    """A draft of the route as it is."""
+    draft, head = redraft(search, number), head_of(search, number)
+    node = search.nodes[head].next
+    while node != head:
+        add_stop(draft, search.nodes[node].task)
+        if search.problem.tracked and node < search.problem.jobs:
+            copy_struct(draft.placements[draft.count - 1], search.ledger.placements[node])
+        node = search.nodes[node].next
+    return draft
+
+
+@kernel
+def crams_too_far(search: Search, shift: int, metres: int, jobs: int) -> bool:
+    limit = search.problem.shifts[shift].cram_limit
+    return limit > 0 and metres > limit * jobs
+
+
+@inline
+def _link(search: Search, number: int, after: int) -> None:
+    node, previous = search.nodes[number], search.nodes[after]
+    node.previous, node.next = after, previous.next
+    search.nodes[previous.next].previous = number
+    previous.next = number
+
+
+@inline
+def _append(search: Search, draft: Draft, index: int, after: int) -> int:
+    problem, stop = search.problem, draft.stops[index]
+    number, task = stop.task, problem.tasks[stop.task]
+    if stop.kind < DEPOT:
+        enter_job(problem, search.ledger, draft.route.shift, number, draft.placements[index])
+    else:
+        number = search.spare_nodes.items[search.spare_nodes.count - 1]
+        discard(search.spare_nodes, number)
+    node = search.nodes[number]
+    node.task, node.kind, node.place, node.work = stop.task, stop.kind, stop.place, stop.work
+    node.closed = index + 1 < problem.shifts[draft.route.shift].locked
+    day_window(problem, node, draft.route.shift + stop.day - draft.stops[0].day)
+    if stop.kind < DEPOT:
+        node.work = least_work(search.summaries[draft.route.shift], task)
+    elif stop.unbound or stop.kind == NIGHT:
+        node.earliest, node.latest = -NEVER, NEVER
+        node.place = draft.vehicle.start if index == 0 else node.place
+    _link(search, number, after)
+    return number
+
+
+@entry
+def install(search: Search, draft: Draft) -> None:
+    """Puts a draft that has passed the walk in the place of the route that it replaces."""
+    route, number = draft.route, draft.route.shift
+    if draft.replaces != NONE:
+        touch(search, draft.replaces)
+        clear(search, draft.replaces)
+    if draft.count == 0:
+        return
+    touch(search, number)
+    enter_route(search, route)
+    for day in range(route.days):
+        enter_route_duty(search, route, day, draft.duties[day])
+    summary, last = search.summaries[number], head_of(search, number)
+    summarise(search, summary, number, route.team)
+    summary.bounded = route.blame == 0
+    summary.sketchable &= summary.bounded
+    summary.plain &= summary.bounded and route.seconds <= summary.calm
+    head = search.nodes[last]
+    head.place, head.closed = draft.vehicle.start, draft.stops[0].unbound or search.problem.shifts[number].locked > 0
+    for index in range(draft.count):
+        last = _append(search, draft, index, last)
+    summary.padded = search.padding and summary.sketchable and not summary.plain
+    if summary.padded:
+        pad_with_delays(search, draft)
+    bound_route(search, number)
+
+
+@inline
+def try_draft(search: Search, draft: Draft) -> bool:
+    if not walk(draft):
+        return False
+    install(search, draft)
+    return True
+
+
+@kernel
+def link_plain(search: Search, number: int, job: int, after: int) -> None:
+    """Adds a job to a plain route. Follow with `price_plain`."""
+    problem, route, summary = search.problem, search.routes[number], search.summaries[number]
+    node, previous, task = search.nodes[job], search.nodes[after], problem.tasks[job]
+    copy_struct(node, previous)
+    _link(search, job, after)
+    node.task, node.kind, node.place, previous.next_place = job, task.kind, task.place, task.place
+    node.work, node.earliest, node.latest = least_work(summary, task), task.earliest, task.latest
+    route.metres -= previous.metres
+    measure_gap(problem, summary, previous)
+    measure_gap(problem, summary, node)
+    route.metres += previous.metres + node.metres
+    route.jobs += 1
+    search.ledger.route_of[job] = number
+    add_load(search, job, 1)
+    spread_forward(search, after)
+    spread_backward(search, job)
+
+
+@kernel
+def link_sketched(search: Search, number: int, job: int, after: int) -> None:
+    """Adds a job to a route without a walk. Follow with `sketch`."""
+    node, previous, task = search.nodes[job], search.nodes[after], search.problem.tasks[job]
+    _link(search, job, after)
+    node.task, node.kind, node.place, node.closed, node.shift = job, task.kind, task.place, False, previous.shift
+    node.work = least_work(search.summaries[number], task)
+    day_window(search.problem, node, node.shift)
+    search.routes[number].jobs += 1
+    search.ledger.route_of[job] = number
+
+
+@kernel
+def take_out(search: Search, job: int) -> None:
+    """Unlinks a job. Its route is `damaged` until `repair`."""
+    problem, number, node = search.problem, search.ledger.route_of[job], search.nodes[job]
+    route, summary, previous = search.routes[number], search.summaries[number], search.nodes[node.previous]
+    touch(search, number)
+    add(search.moved, job)
+    leave_job(problem, search.ledger, job)
+    previous.next, search.nodes[node.next].previous = node.next, node.previous
+    summary.damaged = True
+    route.jobs -= 1
+    if summary.plain:
+        route.metres -= previous.metres + node.metres
+        previous.next_place = node.next_place
+        previous.tail_length, previous.tail_earliest = node.tail_length, node.tail_earliest
+        previous.tail_latest = node.tail_latest
+        measure_gap(problem, summary, previous)
+        route.metres += previous.metres
+        add_load(search, job, -1)
+        summary.reshaped |= route.jobs == 0 or (node.kind == DELIVER and search.nodes[node.trip].deliveries == 0)
+    else:
+        delay = node.work - least_work(summary, problem.tasks[job])
+        previous.work += delay if previous.kind < NIGHT else 0  # a break stays when a job goes
+        summary.reshaped |= min(previous.kind, search.nodes[node.next].kind) >= DEPOT
+
+
+@kernel
+def take_out_all(search: Search, number: int) -> None:
+    head = head_of(search, number)
+    node = search.nodes[head].next
+    while node != head:
+        if node < search.problem.jobs and not search.problem.tasks[node].locked:
+            take_out(search, node)
+        node = search.nodes[node].next
+
+
+@entry
+def repair(search: Search, number: int) -> bool:
+    """Measures a route after removals. If they have made it illegal, the rest of its jobs go too."""
+    summary, head = search.summaries[number], head_of(search, number)
+    summary.damaged = False
+    if summary.plain and not summary.reshaped and spread_forward(search, head):
+        spread_backward(search, search.nodes[head].previous)
+        if price_plain(search, number):
+            return True
+    if may_sketch(search, summary) and not summary.reshaped:
+        sketch(search, number)
+        return True
+    if try_draft(search, draft_of(search, number)):
+        return True
+    take_out_all(search, number)
+    summary.damaged = False
+    return try_draft(search, draft_of(search, number))
+
+
+@entry
+def repair_all(search: Search) -> bool:
+    for saved in range(search.journal.route_count):
+        number = search.journal.routes[saved].shift
+        if search.summaries[number].damaged and not repair(search, number):
+            return False
+    return True
+
+
+@entry
+def walk_sketches(search: Search) -> bool:
+    """False if a sketched route breaks a rule. Its moved jobs are then out again, and it needs `repair`."""
+    holds = True
+    for saved in range(search.journal.route_count):
+        number = search.journal.routes[saved].shift
+        is_sketch = search.summaries[number].sketched and search.routes[number].days > 0
+        if is_sketch and not try_draft(search, draft_of(search, number)):
+            holds, search.summaries[number].damaged = False, True
+            for position in range(search.moved.count):
+                if search.ledger.route_of[search.moved.items[position]] == number:
+                    take_out(search, search.moved.items[position])
+    return holds

@@ -1,0 +1,1 @@
+"""Finished plans, how they rank, and which are kept."""

@@ -1,0 +1,80 @@
+"""Measures plans, ranks them, and turns weights on objectives into an aim for the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.problem.model import Model
+from milkrun.schema import ranking
+from milkrun.search.solutions.solution import Solution, staffed_shifts
+from milkrun.search.state.structs import MUST, Stake
+
+Weights = Mapping[str, float]
+COST: Weights = {"Cost": 1.0}
+DAY_PREFERENCE = {"Frontload": 1, "Backload": -1}  # by PlanProfile: what a later day counts against a job
+
+
+class Objective:
+    def __init__(self, model: Model) -> None:
+        self.model, self.problem = model, model.problem
+        self.obliged = array(self.problem.tasks).may_break_rules[: self.problem.jobs].copy()
+        self.staffed = staffed_shifts(self.problem) if model.request.activate_balance_objective else 0
+        self.idle_cost = float(array(self.problem.shifts).idle_cost.sum())
+        self.table = Stake.zeros(self.problem.jobs)
+        self.crams = bool(array(self.problem.shifts).cram_limit.any())
+        self.set_priorities(strict=model.request.priority_mode != "Permissive")
+
+    def set_priorities(self, strict: bool) -> None:
+        self.strict, by_name = strict, ranking.stakes(self.model.request, strict)
+        self.stakes = [
+            ranking.Stake(MUST, 0.0, 1.0) if obliged else by_name[job.id_string]
+            for job, obliged in zip(self.model.jobs, self.obliged.tolist(), strict=True)
+        ]
+        self.table.level, self.table.revenue, self.table.weight = zip(*self.stakes, strict=True)
+
+    def oblige(self, jobs: list[int]) -> None:
+        self.obliged[jobs] = True
+        self.set_priorities(self.strict)
+
+    def standing(self, solution: Solution) -> tuple[Any, ...]:
+        """All that outranks the objectives."""
+        unplanned = solution.unplanned(self.problem)
+        losses = ranking.losses(self.stakes[job] for job in unplanned.tolist())
+        return int(self.obliged[unplanned].sum()), round(float(solution.routes["blame"].sum()), 5), losses
+
+    def measure(self, solution: Solution) -> dict[str, float]:
+        routes, lengths = solution.routes, solution.duties["end"] - solution.duties["start"]
+        vehicles = array(self.problem.vehicles)[routes["shift"] // self.problem.days]
+        shortest = int(lengths.min()) if len(lengths) >= max(self.staffed, 1) else 0
+        return {
+            "Cost": round(float(routes["cost"].sum()) + self.idle_cost, 6) + 0.0,
+            "DistanceKm": int(routes["metres"].sum()) / 1000,
+            "CarbonKg": round(float((routes["metres"] * vehicles["carbon_per_metre"]).sum()), 6),
+            "TotalTimeSecond": int(routes["seconds"].sum()),
+            "OvertimeSecond": int(routes["overtime"].sum()),
+            "ShiftsNumber": len(lengths),
+            "BalanceMinutes": (int(lengths.max(initial=0)) - shortest) / 60,
+        }
+
+    def score(self, solution: Solution, weights: Weights) -> tuple[float, ...]:
+        """The weighted objectives, and then what settles a tie."""
+        objectives, shifts = self.measure(solution), array(self.problem.shifts)
+        grain = self.model.request.balance_grain_time / 60
+        if set(weights) == {"BalanceMinutes"} and self.model.request.activate_balance_objective:
+            objectives["BalanceMinutes"] //= grain
+        own, jobs = shifts[solution.routes["shift"]], solution.routes["jobs"]
+        direction = DAY_PREFERENCE.get(self.model.request.plan_profile, 0)
+        return (
+            -int(jobs[own["cram_limit"] > 0].sum()),
+            round(sum(weight * objectives[name] for name, weight in weights.items()), 6),
+            *(value for name, value in objectives.items() if self.staffed or name != "BalanceMinutes"),
+            direction * int(np.dot(own["day"], jobs)),
+            float(np.dot(array(self.problem.vehicles).load_rank[own["vehicle"]], solution.routes["seconds"])),
+        )
+
+    def rank(self, solution: Solution, weights: Weights) -> tuple[Any, ...]:
+        return self.standing(solution), self.score(solution, weights)
