@@ -1,38 +1,81 @@
-"""The request that a command is given: a JSON file, and perhaps a spreadsheet of its jobs."""
+"""The request that a command is given: JSON, a workbook, or either as a fleet beside a spreadsheet of jobs."""
 
 from __future__ import annotations
 
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from milkrun.schema import InvalidRequest, Request, read_document, read_request
 from milkrun.schema.limits import MAX_BYTES
+from milkrun_cli import sheet_options, terminal
+
+if TYPE_CHECKING:
+    from milkrun.sheets import Reading
+
+_SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+class Input(NamedTuple):
+    request: Request
+    reading: Reading | None = None  # if it came from a spreadsheet
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the request as JSON, or - for standard input")
-    group = parser.add_argument_group("jobs from a spreadsheet")
-    group.add_argument("--jobs", metavar="SHEET", help="a CSV or xlsx file of jobs, for a FILE that holds the fleet")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet of the workbook, if several hold jobs")
-    group.add_argument("--encoding", metavar="NAME", help="the encoding of a CSV file that is not Unicode, as cp1252")
+    parser.add_argument("file", metavar="FILE", help="the request as JSON or a workbook, or - for standard input")
+    sheet_options.add_sheet_options(parser)
 
 
 def load_request(args: argparse.Namespace) -> Request:
-    if args.jobs is None:
-        if args.sheet or args.encoding:
-            raise InvalidRequest("--sheet and --encoding describe the file of --jobs, and none is given")
-        if Path(args.file).suffix.lower() in (".csv", ".tsv", ".xlsx"):
-            raise InvalidRequest(f"{args.file} is a spreadsheet: give it as --jobs, beside a JSON file of the fleet")
-        return read_request(read_bytes(args.file))
+    return load(args).request
+
+
+def load(args: argparse.Namespace, *, show_columns: bool = False) -> Input:
+    """How the columns of a spreadsheet were read is shown to anyone who is watching, or always."""
     if args.file == args.jobs == "-":
         raise InvalidRequest("Only one of FILE and --jobs can be standard input")
+    content = read_bytes(args.file)
+    is_sheet = _is_sheet(args.file, content)
+    if args.jobs is None and not is_sheet:
+        if sheet_options.describes_a_sheet(args):
+            raise InvalidRequest("--sheet, --encoding and --column describe a spreadsheet, and none is given")
+        return Input(read_request(content))
 
-    from milkrun_cli.sheets import Source, request_with_jobs
+    from milkrun.sheets import Source, read_sheets
 
-    fleet = read_document(read_bytes(args.file))
-    name = "standard input" if args.jobs == "-" else Path(args.jobs).name
-    return request_with_jobs(fleet, Source(name, read_bytes(args.jobs), args.sheet, args.encoding))
+    fleet = None if args.jobs is None else Source(_name(args.file), content) if is_sheet else read_document(content)
+    jobs = content if args.jobs is None else read_bytes(args.jobs)
+    reading = read_sheets(
+        Source(_name(args.jobs or args.file), jobs, args.sheet, args.encoding),
+        fleet=fleet,
+        columns=sheet_options.column_choices(args),
+        geocoder=sheet_options.geocoder(args),
+        accept_doubtful=args.accept_doubtful,
+    )
+    if show_columns or terminal.is_watched():
+        sheet_options.print_columns(reading)
+    request = reading.checked()
+    sheet_options.save_choices(args)
+    return Input(request, reading)
+
+
+def request_in(name: str) -> Request:
+    """For a command that has no flags for spreadsheets."""
+    if not _is_sheet(name, content := read_bytes(name)):
+        return read_request(content)
+
+    from milkrun.sheets import Source, read_sheets
+
+    return read_sheets(Source(_name(name), content)).checked()
+
+
+def _is_sheet(name: str, content: bytes) -> bool:
+    return Path(name).suffix.lower() in _SHEET_SUFFIXES or content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _name(path: str) -> str:
+    return "standard input" if path == "-" else Path(path).name
 
 
 def read_bytes(name: str | Path) -> bytes:

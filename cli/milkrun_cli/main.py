@@ -20,7 +20,8 @@ class Command(NamedTuple):
 COMMANDS = {
     "solve": Command("plan a request on this machine"),
     "validate": Command("check a request without planning it"),
-    "convert": Command("turn a V1 request, or a fleet and a spreadsheet, into a V2 request"),
+    "convert": Command("turn a V1 request or a spreadsheet into a V2 request"),
+    "template": Command("write a workbook of orders, vehicles and depots to fill in"),
     "report": Command("show a plan as a map and timelines, or save it as a spreadsheet"),
     "serve": Command("run the whole service on this machine", "serve"),
     "submit": Command("plan a request on a running service", "client"),

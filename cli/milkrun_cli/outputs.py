@@ -38,7 +38,7 @@ def is_export(path: Path | None) -> bool:
 
 def check_destinations(args: argparse.Namespace) -> None:
     """Refuses, before any work is done, a file that cannot be written or that would replace an input."""
-    given = (getattr(args, name, None) for name in ("file", "jobs", "map"))
+    given = (getattr(args, name, None) for name in ("file", "jobs", "map", "columns", "save_columns"))
     taken = [Path(name) for name in given if name not in (None, "-")]
     for path in filter(None, (args.output, getattr(args, "report", None))):
         if any(_is_same_file(path, other) for other in taken):

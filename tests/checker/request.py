@@ -55,10 +55,19 @@ def _date(text):
     return datetime(year if year > 99 else 2000 + year, month, day)
 
 
+def _with_fleet_defaults(body):
+    vehicles = [{"Type": "default", **vehicle} for vehicle in body["Vehicles"]]
+    profiles = [{"Type": vehicle["Type"]} for vehicle in vehicles] + body.get("VehicleProfiles", [])
+    pairs = [{"VehicleId": vehicle["IdString"], "DriverId": "Driver"} for vehicle in vehicles]
+    drivers = {} if "Drivers" in body else {"Drivers": [{"IdString": "Driver"}], "VehicleDriverMap": pairs}
+    return {**body, "Vehicles": vehicles, "VehicleProfiles": profiles, **drivers}
+
+
 class Request:
     """Times are seconds from the midnight that starts the plan."""
 
     def __init__(self, body):
+        body = _with_fleet_defaults(body)
         self.get = body.get
         self.days = list(range(1, body.get("NumDays", 1) + 1))
         self.segmented = body.get("BreaksMode") == "Segmented"

@@ -48,6 +48,7 @@ def test_convert_reads_standard_input(milkrun, monkeypatch):
 
 
 def test_a_spreadsheet_in_place_of_the_request_is_pointed_to_jobs(milkrun):
+    Path("orders.csv").write_text("lat,lon\n52,1\n")
     assert "--jobs" in milkrun("validate", "orders.csv").err
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from milkrun.schema import read_request
-from tests.schema.kit import depot, driver, job, request, van
+from tests.schema.kit import depot, driver, job, request, van, with_matrix
 
 ROOMY = {"Vehicles": [van(Capacities=[9])]}
 TWO_TYPES = {"Depots": [depot(Stock=[{"Type": "oil"}, {"Type": "gas"}])]}
@@ -75,3 +75,42 @@ def test_an_echoed_key_earns_none():
 def test_hints_at_their_defaults_earn_none():
     read = read_request(request(FSSMTour=1, AutoRestartEvaluations="true", Algorithm="Genetic"))
     assert (read.algorithm, read.warnings) == ("genetic", [])
+
+
+NEAR = [job(f"j{n}", LocationLatLong=[52, n / 50]) for n in range(5)]
+SLIPS = [
+    (request(*NEAR, job("odd", LocationLatLong=[0, 0])), 'Job "odd": its place [0, 0] is in the sea'),
+    (request(*NEAR, job("odd", LocationLatLong=[0.1, 52])), "latitude and longitude seem swapped"),
+    (request(*NEAR, job("odd", LocationLatLong=[52, -2])), "km from the middle of the others"),
+    (request(Drivers=[driver(MaximumWorkingTime=480)]), "MaximumWorkingTime is 480, and a bare number is seconds"),
+    (request(job(ServiceVisitDuration="10")), 'write "10m"'),
+    (request(job(TimeWindows=[{"Windows": [[480, 720]]}])), "TimeWindows closes at 00:12:00"),
+    (request(Vehicles=[van("V"), van("W")]), "2 vehicles, but drivers for only 1"),
+    (request(Vehicles=[{"IdString": "V"}]), "none of VehicleProfiles applies"),
+    (with_matrix(DenseDistancesMetre=[[0, 2**31 - 1], [5, 0]]), "has 2147483647 at [0][1]"),
+    (with_matrix(DistancesMetre=[[0, 1, [1e12]]]), "read as no route"),
+]
+
+
+@pytest.mark.parametrize(("body", "words"), SLIPS, ids=[words[:30] for _, words in SLIPS])
+def test_a_likely_slip_is_named(body, words):
+    (warning,) = read_request(body).warnings
+    assert words in warning
+
+
+def test_what_is_meant_is_no_slip():
+    spread = [job(f"j{n}", LocationLatLong=[50 + n, -n], ServiceVisitDuration=300) for n in range(6)]
+    assert (
+        read_request(request(*spread, Drivers=[driver(MaximumWorkingTime=28_800, BriefingTime="10s")])).warnings == []
+    )
+
+
+def test_a_key_is_offered_only_when_it_is_near():
+    address, duration = read_request(request(job(Address="1 Test Street", Duration="5m"))).warnings
+    assert "nearest" not in address and duration.endswith("VisitDuration")
+
+
+def test_drivers_and_profiles_may_be_left_out():
+    read = read_request(request(Drivers=None, VehicleProfiles=None, Vehicles=[van("V"), {"IdString": "W"}]))
+    assert [profile.type for profile in read.vehicle_profiles] == ["van", "default"] and read.warnings == []
+    assert [pair.vehicle_id for pair in read.vehicle_driver_map] == ["V", "W"]

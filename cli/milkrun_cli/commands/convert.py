@@ -1,4 +1,4 @@
-"""Prints the V2 request that a V1 request, or a fleet and a spreadsheet of jobs, comes to."""
+"""Prints the V2 request that a V1 request or a spreadsheet comes to."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with outputs.errors_as_documents(args):
         outputs.check_destinations(args)
-        request = inputs.load_request(args)
+        request = inputs.load(args, show_columns=True).request
     outputs.write_document(request.document(), args.output, indent=True)
     terminal.warn_of(request.warnings)  # even when piped: a request has no place for them
     return 0

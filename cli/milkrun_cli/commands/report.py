@@ -11,7 +11,7 @@ from typing import Any
 from milkrun.plan.export import export_plan
 from milkrun.plan.export.document import solutions_of
 from milkrun.plan.report import render_report
-from milkrun.schema import InvalidRequest, Request, read_request
+from milkrun.schema import InvalidRequest, Request
 from milkrun_cli import inputs, outputs, road_options, terminal
 
 
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
         if not 1 <= args.plan <= len(solutions):
             raise InvalidRequest(f"--plan is {args.plan}, but should be from 1 to {len(solutions)}")
         plan["Data"]["SolutionSet"] = [solutions[args.plan - 1]]
-    request = read_request(inputs.read_bytes(args.request)) if args.request else None
+    request = inputs.request_in(args.request) if args.request else None
     if suffix not in (".csv", ".xlsx"):
         _follow_roads(plan["Data"]["SolutionSet"], request, args)
     if outputs.is_export(args.output):

@@ -16,8 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with outputs.errors_as_documents(args):
         outputs.check_destinations(args)
-        request = inputs.load_request(args)
-    outputs.write_document(messages.validated(request.warnings), args.output)
+        request, reading = inputs.load(args)
+    reply = messages.validated(request.warnings)
+    if reading:
+        reply["Data"]["Columns"] = [column.document() for column in reading.columns]
+    outputs.write_document(reply, args.output)
     if terminal.is_watched():
         terminal.warn_of(request.warnings)
         terminal.say(f"Valid. Jobs: {len(request.jobs):,}. Vehicles: {len(request.vehicles):,}.")

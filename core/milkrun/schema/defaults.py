@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from milkrun.schema.drivers import Driver
 from milkrun.schema.places import DayWindows, Site
+from milkrun.schema.profiles import VehicleProfile
 from milkrun.schema.request import Request
+from milkrun.schema.vehicles import VehicleDriver
+
+_DRIVER = "Driver"
 
 
 def fill_defaults(request: Request, quantity_count: int) -> None:
     """After this, possible days are never empty, amounts all have one length, and a day has one entry of windows."""
+    _fill_fleet(request)
     every_day, zeros = tuple(range(1, request.num_days + 1)), (0.0,) * quantity_count
     first_type = next(iter(stock_types(request)), None)
     # Written straight to __dict__, so that `given` still tells what the request set.
@@ -25,6 +31,18 @@ def fill_defaults(request: Request, quantity_count: int) -> None:
             vehicle.__dict__["capacities"] = zeros
     for cost in (stock.cost for depot in request.depots for stock in depot.stock if stock.cost):
         cost.__dict__["per_quantity_unit"] = cost.per_quantity_unit or (1.0, *zeros[1:])
+
+
+def _fill_fleet(request: Request) -> None:
+    described = {profile.type for profile in request.vehicle_profiles}
+    lacking = dict.fromkeys(vehicle.type for vehicle in request.vehicles if vehicle.type not in described)
+    profiles = [VehicleProfile.model_validate({"Type": name}) for name in lacking]
+    request.__dict__["vehicle_profiles"] = [*request.vehicle_profiles, *profiles]
+    if not request.drivers:
+        # One kind of driver, mapped to every vehicle, is a person for each, and leaves like vehicles interchangeable.
+        pairs = ({"VehicleId": vehicle.id_string, "DriverId": _DRIVER} for vehicle in request.vehicles)
+        request.__dict__["drivers"] = [Driver.model_validate({"IdString": _DRIVER})]
+        request.__dict__["vehicle_driver_map"] = tuple(map(VehicleDriver.model_validate, pairs))
 
 
 def stock_types(request: Request) -> list[str]:

@@ -7,11 +7,13 @@ from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     PlainValidator,
     TypeAdapter,
     ValidationError,
+    ValidationInfo,
     WithJsonSchema,
     model_validator,
 )
@@ -20,23 +22,31 @@ from milkrun.schema.errors import shown
 from milkrun.schema.limits import MAX_LOCATIONS, MAX_MATRIX_CELL
 from milkrun.schema.profiles import ROAD_TYPES, Period
 from milkrun.schema.values import Many, Texts
-from milkrun.schema.wire import is_null, key
+from milkrun.schema.wire import is_null, key, notes_of
 
-Cell = Annotated[float, Field(ge=0, le=MAX_MATRIX_CELL, allow_inf_nan=False)]
+Cell = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+_UsualCell = Annotated[float, Field(ge=0, le=MAX_MATRIX_CELL, allow_inf_nan=False)]
 _WholeCell = Annotated[int, Field(ge=0, le=MAX_MATRIX_CELL)]
 _Index = Annotated[int, Field(ge=0, lt=MAX_LOCATIONS)]
 
 
 @cache
-def _row_checks() -> tuple[TypeAdapter[Any], TypeAdapter[Any]]:
-    return TypeAdapter(Annotated[list[_WholeCell | None], Field(fail_fast=True)]), TypeAdapter(
-        Annotated[list[Cell | None], Field(fail_fast=True)]
+def _row_checks() -> tuple[TypeAdapter[Any], TypeAdapter[Any], TypeAdapter[Any]]:
+    return (
+        TypeAdapter(Annotated[list[_WholeCell | None], Field(fail_fast=True)]),
+        TypeAdapter(Annotated[list[_UsualCell | None], Field(fail_fast=True)]),
+        TypeAdapter(Annotated[list[Cell | None], Field(fail_fast=True)]),
     )
 
 
-def _checked_row(row: Any, number: int) -> Any:
+def _note_huge(info: ValidationInfo, value: float, where: str) -> None:
+    text = f"DistanceMatrices has {shown(value)} {where}; any entry above {MAX_MATRIX_CELL:,} is read as no route"
+    notes_of(info).warn("huge cell", text)
+
+
+def _checked_row(row: Any, number: int, info: ValidationInfo) -> Any:
     """The row itself, unless it needs converting. Millions of cells pass here, so pydantic's Rust looks at them."""
-    whole, fractional = _row_checks()
+    whole, fractional, any_size = _row_checks()
     for check in (whole, fractional):
         try:
             check.validate_python(row, strict=True)
@@ -44,22 +54,26 @@ def _checked_row(row: Any, number: int) -> Any:
             continue
         return row
     try:
-        return fractional.validate_python([None if is_null(cell) else cell for cell in row])
+        cells = any_size.validate_python([None if is_null(cell) else cell for cell in row])
     except ValidationError as error:
         fault = error.errors()[0]
         raise ValueError(
-            f"should hold numbers from 0 to {MAX_MATRIX_CELL:,}, or null for no route, "
+            "should hold finite numbers from 0 up, or null for no route, "
             f"and has {shown(fault['input'])} at [{number}][{fault['loc'][0]}]"
         ) from None
+    if (largest := max(filter(None, cells), default=0)) > MAX_MATRIX_CELL:
+        _note_huge(info, largest, f"at [{number}][{cells.index(largest)}]")
+        return [None if (cell or 0) > MAX_MATRIX_CELL else cell for cell in cells]
+    return cells
 
 
-def _dense(rows: object) -> list[Any]:
+def _dense(rows: object, info: ValidationInfo) -> list[Any]:
     if not isinstance(rows, list | tuple):
         raise ValueError("should be a list of rows")
     for number, row in enumerate(rows):
         if not isinstance(row, list | tuple) or len(row) != len(rows):
             raise ValueError(f"should be square: it has {len(rows):,} rows, and row {number} is not a list that long")
-    return [_checked_row(row, number) for number, row in enumerate(rows)]
+    return [_checked_row(row, number, info) for number, row in enumerate(rows)]
 
 
 def _by_road_type(entries: object) -> object:
@@ -67,6 +81,12 @@ def _by_road_type(entries: object) -> object:
     first = entries[0] if isinstance(entries, list) and entries else None
     if isinstance(entries, list) and isinstance(first, list) and len(first) == 3 and not isinstance(first[2], list):
         return [[*e[:2], e[2:]] if isinstance(e, list) and len(e) == 3 else e for e in entries]
+    return entries
+
+
+def _noting_huge(entries: Any, info: ValidationInfo) -> Any:
+    if huge := next((entry for entry in entries if sum(entry[2]) > MAX_MATRIX_CELL), None):
+        _note_huge(info, sum(huge[2]), f"from {huge[0]} to {huge[1]}")
     return entries
 
 
@@ -78,6 +98,7 @@ Dense = Annotated[
 Sparse = Annotated[
     Many[tuple[_Index, _Index, Annotated[tuple[Cell, ...], Field(min_length=1, max_length=ROAD_TYPES)]]],
     BeforeValidator(_by_road_type),
+    AfterValidator(_noting_huge),
 ]
 
 

@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 from milkrun.schema.checks import find_faults
 from milkrun.schema.checks.amounts import quantity_count
 from milkrun.schema.checks.idle_keys import warn_of_idle_keys
+from milkrun.schema.checks.slips import warn_of_slips
 from milkrun.schema.decoding import read_document
 from milkrun.schema.defaults import fill_defaults
 from milkrun.schema.errors import Fault, InvalidRequest
@@ -30,12 +31,13 @@ def read_request(data: bytes | str | Mapping[str, Any] | Request) -> Request:
     """The request, V1 or V2, ready to plan. Raises InvalidRequest with the faults found."""
     if isinstance(data, Request):
         return data
-    with _no_garbage_collection():
+    with no_garbage_collection():
         notes = Notes()
         request = read_keys(read_document(data), notes)
         if faults := find_faults(request):
             raise InvalidRequest.of(faults)
         warn_of_idle_keys(request, notes)
+        warn_of_slips(request, notes)
         fill_defaults(request, quantity_count(request))
     request.warnings.extend(notes.warnings())
     return request
@@ -87,7 +89,7 @@ def _faults_in_the_rest(document: dict[str, Any], errors: list[ErrorDetails]) ->
 
 
 @contextmanager
-def _no_garbage_collection() -> Iterator[None]:
+def no_garbage_collection() -> Iterator[None]:
     """Each collection would walk every cell of the matrices, and reading makes no cycles to collect."""
     was_enabled = gc.isenabled()
     gc.disable()

@@ -97,9 +97,17 @@ class Request(WireModel):
 
     jobs: list[Job] = key(..., "The work to plan.", min_length=1, max_length=limits.MAX_JOBS)
     vehicles: list[Vehicle] = key(..., "The fleet.", min_length=1, max_length=limits.MAX_VEHICLES)
-    drivers: list[Driver] = key(..., "The drivers, or kinds of driver.", min_length=1, max_length=limits.MAX_DRIVERS)
+    drivers: list[Driver] = key(
+        [],
+        "The drivers, or kinds of driver. Without it, each vehicle has one on the default terms.",
+        min_length=1,
+        max_length=limits.MAX_DRIVERS,
+    )
     vehicle_profiles: list[VehicleProfile] = key(
-        ..., "An entry for each vehicle Type.", min_length=1, max_length=limits.MAX_VEHICLES
+        [],
+        "An entry for each vehicle Type. Without it, each type has the defaults.",
+        min_length=1,
+        max_length=limits.MAX_VEHICLES,
     )
     depots: list[Depot] = key([], "The depots.", max_length=limits.MAX_DEPOTS)
     vehicle_depot_map: Many[VehicleDepot] = key((), "Which depots each vehicle may use. With no entries, all of them.")

@@ -85,7 +85,7 @@ class Vehicle(WireModel):
     KIND = "Vehicle"
 
     id_string: Text = key(..., "The vehicle's id, unique among vehicles.")
-    type: Text = key(..., "The Type of its entry in VehicleProfiles.")
+    type: Text = key("default", "The Type of its entry in VehicleProfiles. Without it, it needs no entry.")
     characteristics: Texts = key((), "Labels that jobs and depots can ask for or rule out.")
     include_driver_characteristics: Groups = key((), "A driver must have every label of one of these groups.")
     exclude_driver_characteristics: Groups = key((), "A driver who has every label of one of these groups is barred.")

@@ -25,6 +25,8 @@ from milkrun.schema.limits import MAX_FAULTS, MAX_TEXT
 from milkrun.schema.notes import Notes
 
 _NULLS = frozenset({"null", "Null", "NULL"})
+_NEAR = 0.72  # the share of letters in common
+_SHORTEST_PART = 5
 
 
 def fold(name: object) -> str:
@@ -81,10 +83,13 @@ class WireModel(BaseModel):
         return keys.get(name) or keys.get(fold(name))
 
     @classmethod
-    def nearest_key(cls, name: object) -> str:
-        keys = _keys_of(cls)
+    def nearest_key(cls, name: object) -> str | None:
+        """The key that `name` nearly spells, or else the shortest that it is a part of."""
+        keys, wanted = _keys_of(cls), fold(name)[:60]
         folded = [known for known in keys if isinstance(known, str) and known.islower()]
-        return keys[difflib.get_close_matches(fold(name)[:60], folded, n=1, cutoff=0)[0]]
+        near = difflib.get_close_matches(wanted, folded, n=1, cutoff=_NEAR)
+        near = near or sorted((known for known in folded if len(wanted) >= _SHORTEST_PART and wanted in known), key=len)
+        return keys[near[0]] if near else None
 
     def given(self, attribute: str) -> bool:
         """Whether the request set this key, to something other than null."""
@@ -134,10 +139,14 @@ class WireModel(BaseModel):
                 if not notes.repeats(topic := unknown_topic(name)):
                     nearest = cls.nearest_key(name)
                     text = f"the key {shown(name)}, set to {shown(value)}, is unknown and has no effect"
-                    notes.warn(topic, f"{text}; the nearest known key is {nearest}")
+                    notes.warn(topic, text + f"; the nearest known key is {nearest}" * bool(nearest))
             elif known.setdefault(wire, value) is not value and known[wire] != value:
                 notes.warn(f"twice {wire}", f"{wire} is given twice; {shown(known[wire])} is used, not {shown(value)}")
         return known
+
+
+def about(notes: Notes, owner: WireModel) -> Notes:
+    return notes.about(owner.KIND, lookup(owner.raw, owner.ID_KEY)) if owner.KIND else notes.about("Request", None)
 
 
 @cache

@@ -7,7 +7,7 @@ from milkrun.schema.errors import shown
 from milkrun.schema.jobs import Job
 from milkrun.schema.notes import Notes
 from milkrun.schema.request import Request
-from milkrun.schema.wire import WireModel, lookup, unknown_topic
+from milkrun.schema.wire import WireModel, about, lookup, unknown_topic
 
 SEARCH_HINTS = (
     "fssm_tour",
@@ -28,14 +28,10 @@ def warn_of_idle_keys(request: Request, notes: Notes) -> None:
             notes.withdraw(kind, unknown_topic(name))
     for owner in request.named_objects():
         if not owner.possible_days and owner.given("possible_days"):
-            _about(notes, owner).warn("no days", "PossibleDays is [], which is read as every day")
+            about(notes, owner).warn("no days", "PossibleDays is [], which is read as every day")
     _top_level(request, notes)
     _fleet(request, notes)
     _jobs(request, notes)
-
-
-def _about(notes: Notes, owner: WireModel) -> Notes:
-    return notes.about(owner.KIND, lookup(owner.raw, owner.ID_KEY)) if owner.KIND else notes.about("Request", None)
 
 
 def _idle(notes: Notes, owner: WireModel, attribute: str, why: str) -> None:
@@ -44,7 +40,7 @@ def _idle(notes: Notes, owner: WireModel, attribute: str, why: str) -> None:
         field = type(owner).model_fields[attribute]
         if getattr(owner, attribute) != field.default:
             value = shown(lookup(owner.raw, str(field.alias)))
-            _about(notes, owner).warn(f"idle {attribute} {why}", f"{field.alias} is {value}, but has no effect {why}")
+            about(notes, owner).warn(f"idle {attribute} {why}", f"{field.alias} is {value}, but has no effect {why}")
 
 
 def _top_level(request: Request, notes: Notes) -> None:
@@ -64,10 +60,13 @@ def _fleet(request: Request, notes: Notes) -> None:
     for owner in request.depots + request.vehicles:
         if owner.maximum_excess_percent_q1 and not request.enable_excess_q1:
             _idle(notes, owner, "maximum_excess_percent_q1", "without EnableExcessQ1")
+    for vehicle in request.vehicles if request.vehicle_profiles else ():
+        if not vehicle.given("type") and all(profile.type != vehicle.type for profile in request.vehicle_profiles):
+            about(notes, vehicle).warn("no type", "it has no Type, so none of VehicleProfiles applies to it")
     for profile in request.vehicle_profiles:
         battery = profile.charging_parameters
         if battery.recharge_time is not None and battery.recharge_range_km is None:
-            _about(notes, profile).warn("no range", "RechargeTime has no effect without RechargeRangeKm")
+            about(notes, profile).warn("no range", "RechargeTime has no effect without RechargeRangeKm")
     for driver in request.drivers:
         if request.breaks_mode == "Segmented":
             for attribute in ("threshold", "duration", "part_one", "part_two"):
@@ -79,21 +78,21 @@ def _fleet(request: Request, notes: Notes) -> None:
                 _idle(notes, driver, attribute, "unless BreaksMode is Segmented")
         if driver.work_break_threshold2 < driver.work_break_threshold1:
             text = "WorkBreakThreshold2 comes before WorkBreakThreshold1, as one of them is left at its default"
-            _about(notes, driver).warn("thresholds", text)
+            about(notes, driver).warn("thresholds", text)
     stays_out = request.num_days > 1 and any(driver.maximum_overnights_number for driver in request.drivers)
     has_goods = any(any(job.quantities) for job in request.jobs if job.service != "visit")
     for vehicle in request.vehicles:
         if has_goods and not (vehicle.capacities or vehicle.compartments):
-            _about(notes, vehicle).warn("no room", "it has no Capacities, so it can carry no job that has Quantities")
+            about(notes, vehicle).warn("no room", "it has no Capacities, so it can carry no job that has Quantities")
         if vehicle.sequence_group_id is None:
             _idle(notes, vehicle, "sequence_group_order", "without SequenceGroupId")
         elif stays_out:
-            _about(notes, vehicle).warn(
+            about(notes, vehicle).warn(
                 "linked", "it has a SequenceGroupId, so MaximumOvernightsNumber has no effect on it"
             )
         locked = any(lock.status == "Locked" for lock in vehicle.lock_status)
         if locked and not (request.solution_set or request.prior_request_id):
-            _about(notes, vehicle).warn("no seed", "LockStatus has no plan to keep without a SolutionSet")
+            about(notes, vehicle).warn("no seed", "LockStatus has no plan to keep without a SolutionSet")
 
 
 def _jobs(request: Request, notes: Notes) -> None:
@@ -111,9 +110,9 @@ def _jobs(request: Request, notes: Notes) -> None:
             _courier(job, jobs[job.connected], notes)
         elif job.service != "visit":
             if not request.depots and job.id_string not in pickups:
-                _about(notes, job).warn("no depot", f"a {job.service} needs a depot, and Depots is empty")
+                about(notes, job).warn("no depot", f"a {job.service} needs a depot, and Depots is empty")
             if job.type is None and len(types) > 1:
-                _about(notes, job).warn("no type", f"it has no Type, so it is taken to be {shown(types[0])}")
+                about(notes, job).warn("no type", f"it has no Type, so it is taken to be {shown(types[0])}")
 
 
 def _courier(drop: Job, pickup: Job, notes: Notes) -> None:

@@ -24,6 +24,9 @@ def check_references(request: Request, findings: Findings) -> None:
         "vehicle profile": _unique(findings, ((profile, profile.type) for profile in request.vehicle_profiles)),
     }
 
+    if not request.vehicle_profiles:
+        known["vehicle profile"] = {vehicle.type for vehicle in request.vehicles}
+
     @cache
     def by_letters(kind: str) -> dict[str, str]:
         return {_letters(name): name for name in sorted(known[kind])}
@@ -35,7 +38,7 @@ def check_references(request: Request, findings: Findings) -> None:
             findings.wrong(owner, key, name, f"there is no such {kind}{hint}")
 
     for vehicle in request.vehicles:
-        refers(vehicle, "Type", vehicle.type, "vehicle profile")
+        refers(vehicle, "Type", vehicle.type if vehicle.given("type") else None, "vehicle profile")
     for job in request.jobs:
         refers(job, "Vehicle", job.vehicle, "vehicle")
         refers(job, "Connected", job.connected, "job")

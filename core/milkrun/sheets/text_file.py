@@ -12,7 +12,10 @@ from itertools import islice
 
 from milkrun.schema import InvalidRequest
 from milkrun.schema.errors import shown
-from milkrun_cli.sheets.table import HEADER_WITHIN, Row, Source, Table, filled_rows, known_headings, table_of
+from milkrun.sheets.columns import Choices, known_headings
+from milkrun.sheets.reading import Reading
+from milkrun.sheets.table import HEADER_WITHIN, Row, Source, Table, filled_rows
+from milkrun.sheets.vocabulary import ORDERS, VEHICLES
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?\s*?[\r\n]', re.IGNORECASE)
@@ -21,19 +24,19 @@ _FOREIGN_WORDS = re.compile(rb"[\x80-\xff][^,;\t\r\n]*")
 _SAMPLE = 2**20
 
 
-def read_csv(source: Source) -> Table:
+def read_csv(source: Source, choices: Choices, reading: Reading) -> Table:
     text, guessed = _decode(source)
     declared = _DECLARED.match(text)
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda one: _headings_found(text[:_SAMPLE], one))
+    sample = text[:_SAMPLE]
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda one: _headings_found(sample, one, choices))
     rows = filled_rows(source.name, _rows(source.name, text, separator))
-    table = table_of(source.name, rows, separator)
     if guessed:
         foreign = (cell for row in rows for cell in row.cells if isinstance(cell, str) and not cell.isascii())
-        table.warnings.append(
+        reading.warnings.append(
             f"{source.name} is not UTF-8, so its encoding was guessed as {guessed}, which gives "
             f"{shown(next(foreign, ''))}; if that is wrong, name the encoding with --encoding"
         )
-    return table
+    return Table(source.name, source.name, rows, reading, separator)
 
 
 def _rows(name: str, text: str, separator: str) -> Iterator[Row]:
@@ -46,12 +49,12 @@ def _rows(name: str, text: str, separator: str) -> Iterator[Row]:
         raise InvalidRequest(f"{name} row {number + 1} cannot be read ({error}): check its quotation marks") from None
 
 
-def _headings_found(text: str, separator: str) -> int:
+def _headings_found(text: str, separator: str, choices: Choices) -> int:
     best = 0
     with suppress(csv.Error):
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
         for cells in islice(filter(any, reader), HEADER_WITHIN):
-            best = max(best, known_headings(Row(0, cells)))
+            best = max(best, *(len(known_headings(Row(0, cells), kind, choices)) for kind in (ORDERS, VEHICLES)))
     return best
 
 

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from milkrun_cli.sheets.table import Value
+from milkrun.sheets.table import Value
 
 ALWAYS_DECIMAL = {".": True, ",": True}
 

@@ -7,18 +7,22 @@ from datetime import datetime, time
 from typing import Any
 
 from milkrun.schema import InvalidRequest, parse_json
-from milkrun_cli.sheets.headings import plain
-from milkrun_cli.sheets.numbers import ALWAYS_DECIMAL, normal, read_number
-from milkrun_cli.sheets.table import Value
+from milkrun.sheets.headings import plain
+from milkrun.sheets.numbers import ALWAYS_DECIMAL, normal, read_number
+from milkrun.sheets.table import Value
 
-SERVICES = {
-    **dict.fromkeys(("delivery", "deliver", "drop", "dropoff"), "delivery"),
-    **dict.fromkeys(("collection", "collect", "pickup"), "collection"),
-    "visit": "visit",
+_SERVICE_WORDS = {
+    "delivery": "delivery deliveries deliver del d drop dropoff lieferung zustellung livraison entrega",
+    "collection": "collection collections collect col coll c pickup pickups pick pu p uplift return returns abholung "
+    "enlevement collecte recogida",
+    "visit": "visit visits v task t",
 }
-_FLAGS = {**dict.fromkeys(("true", "yes", "y", "x", "1"), True), **dict.fromkeys(("false", "no", "n", "0"), False)}
+SERVICES = {word: service for service, words in _SERVICE_WORDS.items() for word in words.split()}
+FLAGS = {**dict.fromkeys(("true", "yes", "y", "x", "1"), True), **dict.fromkeys(("false", "no", "n", "0"), False)}
+_PRIORITY_WORDS = ("critical c urgent", "high h", "medium m normal regular standard", "low l")
+PRIORITIES = {word: rank for rank, words in enumerate(_PRIORITY_WORDS, start=1) for word in words.split()}
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")
-_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!")
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!")
 _EXACT_DIGITS = 15
 
 
@@ -28,37 +32,47 @@ def read_text(value: Value) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def read_name(value: Value) -> str:
-    """An id or a label, which must be exactly what the user meant."""
+def read_words(value: Value) -> str:
     if value in _ERRORS:
         raise ValueError("that is a spreadsheet error")
+    return read_text(value)
+
+
+def read_name(value: Value) -> str:
+    """An id or a label, which must be exactly what the user meant."""
     too_long = isinstance(value, int | float) and abs(value) >= 10**_EXACT_DIGITS
     if too_long or _SHORTENED.fullmatch(str(value)) or not isinstance(value, str | int | float):
         raise ValueError("the spreadsheet seems to have changed it: format the column as text and enter it again")
-    return read_text(value)
+    return read_words(value)
+
+
+def read_names(value: Value) -> Any:
+    if is_json(value):
+        return read_json(value)
+    return list(filter(None, (name.strip() for name in re.split("[,;|]", read_name(value)))))
 
 
 def read_service(value: Value) -> str:
     if (service := SERVICES.get(plain(str(value)))) is None:
-        raise ValueError("should be delivery, collection or visit; head a column of durations Duration (min)")
+        raise ValueError("should be delivery, collection or visit; a job that does both needs a row for each")
     return service
 
 
 def read_flag(value: Value) -> bool:
-    if (flag := _FLAGS.get(normal(read_text(value)).lower())) is None:
+    if (flag := FLAGS.get(normal(read_text(value)).lower())) is None:
         raise ValueError("should be yes or no")
     return flag
 
 
 def is_json(value: Value) -> bool:
-    return isinstance(value, str) and value.startswith("[") and value.endswith("]")
+    return isinstance(value, str) and value[0] + value[-1] in ("[]", "{}")
 
 
 def read_json(value: Value) -> Any:
     try:
         return parse_json(str(value))
     except InvalidRequest:
-        raise ValueError("should be valid JSON, as it is in square brackets") from None
+        raise ValueError("should be valid JSON") from None
 
 
 def read_groups(value: Value) -> Any:
