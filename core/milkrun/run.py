@@ -19,9 +19,10 @@ from milkrun.search.control.monitor import Monitor
 from milkrun.search.control.strategy import Strategy
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.searcher import Searcher
-from milkrun.search.engine.timer import NOTIONAL_RATE, IterationTimer, Timer, WallTimer
+from milkrun.search.engine.timer import IterationTimer, Timer, WallTimer
 from milkrun.search.parallel.exchange import Exchange
 from milkrun.search.parallel.threads import Threads
+from milkrun.search.params import NOTIONAL_RATE
 from milkrun.search.solutions.archive import Archive
 from milkrun.search.solutions.objective import COST, Objective
 from milkrun.travel import Travel

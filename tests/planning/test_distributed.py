@@ -39,7 +39,7 @@ class Post:
 def test_workers_share_regions_of_a_large_plan_and_whole_small_ones(monkeypatch, jobs, led, followed):
     monkeypatch.setattr(distributed, "SHORTEST_PHASE", 0.4)
     monkeypatch.setattr(distributed, "POST_SECONDS", 0.1)
-    monkeypatch.setattr(distributed, "LARGE", 400)
+    monkeypatch.setattr(distributed, "DISTRIBUTED_JOBS", 400)
     milkrun.warm_up()
     body, boxes = make("pallets", jobs, 0, 4) | {"FinalOutputChoice": "BestCost"}, [None, None]
     posts = [Post(worker, boxes) for worker in range(2)]

@@ -21,9 +21,10 @@ from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.single import try_route
 from milkrun.search.operators.annealing import anneal, place_job
 from milkrun.search.operators.srex import exchange_routes
-from milkrun.search.operators.string_removal import SWEEP_WIDTH, next_centre
+from milkrun.search.operators.string_removal import next_centre
 from milkrun.search.operators.subproblem import keep_to_region
 from milkrun.search.parallel.decomposition import Decomposer
+from milkrun.search.params import SWEEP_WIDTH
 from milkrun.search.routes.edit import SLIGHT_BLAME
 from milkrun.search.solutions.objective import COST, Objective
 from milkrun.search.state.structs import UNBOUNDED, Candidate, Signal
@@ -89,11 +90,15 @@ def walked_insertions(searcher, route, new):
 def bounded_insertions(searcher, route, new):
     """The gaps that the bounds leave to the walk, and the best of those that they settle alone."""
     search = searcher.search
-    search.stamp, search.cutoff, search.candidate_count = search.stamp + 1, UNBOUNDED / 2, 0
-    search.chosen = Candidate(route=NONE)
+    search.placing.stamp, search.placing.cutoff, search.placing.candidate_count = (
+        search.placing.stamp + 1,
+        UNBOUNDED / 2,
+        0,
+    )
+    search.placing.chosen = Candidate(route=NONE)
     try_route(search, route, new)
-    listed = array(search.candidates)[: search.candidate_count]
-    return {*listed.first_after.tolist(), *listed.second_after.tolist()}, search.chosen
+    listed = array(search.placing.candidates)[: search.placing.candidate_count]
+    return {*listed.first_after.tolist(), *listed.second_after.tolist()}, search.placing.chosen
 
 
 def half_planned(body):
@@ -183,7 +188,7 @@ def test_every_strategy_gives_valid_plans_on_two_threads(algorithm, kind):
 
 
 def test_a_sweep_reaches_every_job_that_it_may_move_and_no_other(monkeypatch):
-    monkeypatch.setattr("milkrun.search.engine.settings.SWEPT_JOBS", 0)
+    monkeypatch.setattr("milkrun.search.params.SWEPT_JOBS", 0)
     searcher = worker_for(make("pallets", 300))
     searcher.place_unplanned()
     search, decomposer = searcher.search, Decomposer(searcher.stats.model, searcher.random)

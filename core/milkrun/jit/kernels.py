@@ -70,6 +70,10 @@ class Kernel:
     def compiled(self) -> Any:
         return self.dispatcher.overloads[self.signature.args]
 
+    def __call__(self, *args: Any) -> Any:
+        """From Python it is the plain function."""
+        return self.function(*args)
+
     def emit_call(self, context: Any, builder: Any, signature: Any, args: Any) -> Any:
         context.add_linking_libs([self.compiled.library])
         return context.call_internal(builder, self.compiled.fndesc, signature, args)

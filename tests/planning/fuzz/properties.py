@@ -16,7 +16,7 @@ def valid(body):
 
 def valid_when_sketched(body):
     """These requests are small enough to have every position walked, so this treats them as large."""
-    with mock.patch("milkrun.search.engine.settings.THOROUGH_JOBS", 0):
+    with mock.patch("milkrun.search.params.THOROUGH_JOBS", 0):
         solve(body, **QUICKLY)
 
 

@@ -8,16 +8,16 @@ from itertools import groupby, product
 import numpy as np
 
 from milkrun.jit import array
+from milkrun.problem.numbering import depot_task, night_task
 from milkrun.problem.seeds import SeedStop, Tour
 from milkrun.problem.tables import COLLECT, DELIVER, NEVER, NONE
 from milkrun.rules.faults import ANY_PENALTY
 from milkrun.search.construction.tour_loader import TourLoader
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.params import BASE_NIGHTS_TRIED, DEPOTS_TRIED
 from milkrun.search.routes.snapshots import recount
 
 Layout = tuple[float, float, list[Tour]]  # blame, value, tours
-DEPOTS_TRIED = 4
-BASE_NIGHTS_TRIED = 3
 
 
 def _day_stops(loader: TourLoader, jobs: list[int], depots: list[int]) -> list[int]:
@@ -29,12 +29,12 @@ def _day_stops(loader: TourLoader, jobs: list[int], depots: list[int]) -> list[i
             delivers = tasks.kind[job] == DELIVER
             depot = next((depot for depot in depots if handles[job, depot]), depots[0])
             order = int(tasks.depot_order[job]) or (-1 if delivers else NEVER)
-            steps.append((order, 0 if delivers else 2, loader.problem.jobs + depot))
+            steps.append((order, 0 if delivers else 2, depot_task(loader.problem, depot)))
     return [task for task, _ in groupby(task for *_, task in sorted(steps))]
 
 
 def _tour(loader: TourLoader, vehicle: int, day: int, days: list[list[int]], loads_daily: bool, at_base: bool) -> Tour:
-    night, jobs, stops = len(loader.tasks) - 2 + at_base, loader.problem.jobs, list[int]()
+    night, jobs, stops = night_task(loader.problem, at_base), loader.problem.jobs, list[int]()
     for number, own in enumerate(days):
         start = 0
         while number and not loads_daily and start < len(own) and own[start] >= jobs:

@@ -14,12 +14,12 @@ from milkrun.rules import faults
 from milkrun.rules.draft import KEEP, Draft
 from milkrun.rules.walk import walk
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.params import CREWS_TRIED
 from milkrun.search.routes.edit import install
 from milkrun.search.state.journal import commit
 
 Crew = tuple[int, int]  # team, person
 Rests = tuple[int, ...]  # the stops to which a break is brought forward: at most two a day
-CREWS_TRIED = 8
 
 
 def _readings_of_rests(tour: Tour) -> list[Rests]:

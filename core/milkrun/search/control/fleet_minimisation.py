@@ -13,10 +13,9 @@ from milkrun.problem.tables import DELIVER
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.parallel.threads import Threads, Watcher, fixed
+from milkrun.search.params import SQUEEZING_HEAT
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
-
-TEMPERATURE = 3.0
 
 
 def _squeeze(
@@ -29,9 +28,9 @@ def _squeeze(
         if drop_route:
             smallest = np.argsort(solution.routes["jobs"] * searcher.random.uniform(1, 1.5, len(solution.routes)))
             give_up_route(searcher.search, int(solution.routes["shift"][smallest[number % len(smallest)]]))
-            searcher.search.most_routes = len(solution.routes) - 1
-        searcher.search.squeezing, searcher.search.best_value = True, searcher.search.unplanned.count
-        array(searcher.search.absences)[:] = 0
+            searcher.search.mode.most_routes = len(solution.routes) - 1
+        searcher.search.mode.squeezing, searcher.search.record.best_value = True, searcher.search.unplanned.count
+        array(searcher.search.scratch.absences)[:] = 0
 
     threads.each(prepare)
     seconds = until - threads.timer.now()
@@ -40,12 +39,12 @@ def _squeeze(
         and threads.timer.now() < until
         and watch(fixed(solution))
     ):
-        threads.epoch(seconds, TEMPERATURE)
+        threads.epoch(seconds, SQUEEZING_HEAT)
     found = [searcher.solution() for searcher in threads.searchers]
     for searcher in threads.searchers:
-        searcher.search.squeezing, searcher.search.most_routes = False, len(threads.problem.shifts)
-        if searcher.search.improved:
-            found.append(Solution.of(threads.problem, searcher.search.best))
+        searcher.search.mode.squeezing, searcher.search.mode.most_routes = False, len(threads.problem.shifts)
+        if searcher.search.record.improved:
+            found.append(Solution.of(threads.problem, searcher.search.record.best))
     return min(found, key=lambda plan: threads.objective.rank(plan, weights))
 
 

@@ -7,13 +7,9 @@ from dataclasses import dataclass
 
 from milkrun.search.construction.builder import Builder
 from milkrun.search.parallel.threads import Threads
+from milkrun.search.params import GLANCE_JOBS, GLANCE_SECONDS, TINY_JOBS, TINY_PATIENCE
 from milkrun.search.solutions.archive import Archive
 from milkrun.search.solutions.solution import Solution
-
-TINY_JOBS = 12
-TINY_PATIENCE = 2500  # iterations a job
-GLANCE_SECONDS = 1.0
-GLANCE_JOBS = 2000
 
 
 @dataclass

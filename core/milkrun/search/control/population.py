@@ -7,15 +7,9 @@ import numpy as np
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.operators.srex import exchange_routes
 from milkrun.search.parallel.threads import Cooling, Threads, Watcher
+from milkrun.search.params import ALIKE, EDUCATION_HEATS, FOUNDING_SHARE, GENERATIONS, LEAST_EDUCATION, POPULATION
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
-
-SIZE = 8
-FOUNDING_SHARE = 0.3
-GENERATIONS = 600
-LEAST_EDUCATION = 3000  # iterations
-EDUCATION_HEATS = (0.25, 0.25, 0.5, 1.0)  # long routes gain from a cool one, and mixed fleets from a hot one
-ALIKE = 0.05  # plans that differ in fewer of their legs than this compete for one place
 
 
 class Population:
@@ -34,8 +28,8 @@ class Population:
 
     def _difference(self, one: Solution, other: Solution) -> float:
         """The share of jobs that have a neighbour in one plan which they lack in the other."""
-        jobs = self.threads.problem.jobs
-        (before, after), (other_before, other_after) = one.links(jobs), other.links(jobs)
+        problem = self.threads.problem
+        (before, after), (other_before, other_after) = one.links(problem), other.links(problem)
         return float(
             np.mean(
                 (after != other_after) & (after != other_before) | (before != other_before) & (before != other_after)
@@ -47,7 +41,7 @@ class Population:
         place = ranked.index(plan)
         if all(self._difference(plan, better) >= ALIKE for better in ranked[:place]):
             worse = [other for other in ranked[place + 1 :] if self._difference(plan, other) >= ALIKE]
-            self.plans = [*ranked[: place + 1], *worse][: max(SIZE, len(self.threads.searchers))]
+            self.plans = [*ranked[: place + 1], *worse][: max(POPULATION, len(self.threads.searchers))]
 
     def _breed(self, _number: int, searcher: Searcher) -> Solution:
         random, count = searcher.random, len(self.plans)
@@ -65,7 +59,7 @@ class Population:
         for founder in founders:
             self._admit(founder)
         ends, threads = self.threads.timer.now() + cooling.seconds, len(self.threads.searchers)
-        batches = -(-SIZE // threads)
+        batches = -(-POPULATION // threads)
         for _ in range(batches):
             if self.running:
                 self._anneal([start], cooling._replace(seconds=FOUNDING_SHARE * cooling.seconds / batches))

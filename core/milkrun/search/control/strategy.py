@@ -10,35 +10,39 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.search.control.fleet_minimisation import fit_more_jobs, save_vehicles
-from milkrun.search.control.monitor import TINY_JOBS, Monitor
+from milkrun.search.control.monitor import Monitor
 from milkrun.search.control.population import Population
-from milkrun.search.engine.fixed_cost_schedule import has_long_timed_routes
 from milkrun.search.parallel.distributed import FINISHED, OtherWorkers
 from milkrun.search.parallel.exchange import Exchange
 from milkrun.search.parallel.threads import Cooling, Threads
+from milkrun.search.params import (
+    BREEDING_FROM,
+    COLDEST,
+    HOTTEST,
+    HURRIED_COLDEST,
+    HURRIED_TO_CALM,
+    IDLE_SECONDS,
+    LEADER_LOST_AFTER,
+    LEAST_HEAT,
+    LONG_ROUTE_CHILL,
+    MODEST_SHARE,
+    PLAIN_BREEDING_EFFORT,
+    PLAIN_BREEDING_FROM,
+    PLENTY,
+    REHEATED,
+    SAVING_FROM,
+    SCARCE_TO_AMPLE,
+    SEED_REDONE_IN,
+    SHIFT_COST_HEAT,
+    SQUEEZE_SHARE,
+    TINY_JOBS,
+    TINY_ROUND,
+    TINY_ROUNDS,
+    TRADE_OFF_SHARES,
+)
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
-from milkrun.search.solutions.trade_offs import MODEST_SHARE, share_for_saving_vehicles, trade_offs
-
-HOTTEST, COLDEST = 3.0, 0.08
-REHEATED, LEAST_HEAT = 1.0, 0.3
-SHIFT_COST_HEAT = 2.5  # where shifts have a cost of their own, moves come in larger steps
-HURRIED_COLDEST = 0.16
-LONG_ROUTE_CHILL = 0.6  # windows put a job's neighbours far off, so a hop overstates the smallest moves
-# These four are efforts, in iterations a job.
-HURRIED_TO_CALM = (50, 600)
-SCARCE_TO_AMPLE = (200, 3000)
-PLENTY = 1000
-SEED_REDONE_IN = 200  # for each hop of heat
-TRADE_OFF_SHARES = (0.06, 0.42)  # of a round, from scarce to ample
-SQUEEZE_SHARE = 0.15
-SAVING_FROM = 10  # iterations a job: with fewer, the time is better spent on annealing
-TINY_ROUND, TINY_ROUNDS = 0.03, 3
-# Iterations past which one annealing has little left to gain. Any round: for each job squared.
-BREEDING_FROM = 400
-PLAIN_BREEDING_FROM, PLAIN_BREEDING_EFFORT = 15e6, 15_000  # plain routes: in all, and also for each job
-LEADER_LOST_AFTER = 0.25  # of the run, with no order
-IDLE_SECONDS = 0.05
+from milkrun.search.solutions.trade_offs import share_for_saving_vehicles, trade_offs
 
 
 class Strategy:
@@ -46,7 +50,7 @@ class Strategy:
         self.threads, self.monitor, self.archive = threads, monitor, monitor.archive
         self.timer = threads.timer
         self.objective, self.problem, self.weights = threads.objective, threads.problem, self.archive.weights
-        self.request, self.is_plain = self.objective.model.request, threads.searchers[0].stats.is_plain()
+        self.request, self.is_plain = self.objective.model.request, threads.searchers[0].stats.is_plain
         self.others = OtherWorkers(exchange, threads, self.weights) if exchange and exchange.workers > 1 else None
 
     def _effort(self, seconds: float) -> float:
@@ -77,13 +81,6 @@ class Strategy:
             found = self._anneal(solution, weights, cooling)
         return [population.evolve(solution, cooling, found)]
 
-    def _suit_routes(self, solution: Solution, saving_share: float) -> bool:
-        """True if the moves are now set for long routes with windows."""
-        is_long = self.is_plain and not saving_share and has_long_timed_routes(self.threads.searchers[0], solution)
-        for searcher in self.threads.searchers:
-            searcher.suit_routes(is_long)
-        return is_long
-
     def _improve(self, weights: Weights, seconds: float, hottest: float) -> None:
         ends, solution, watch = self.timer.now() + seconds, self.archive.best_for(weights), self.monitor.watch
         placeable = ~array(self.problem.tasks).hopeless[solution.unplanned(self.problem)]
@@ -97,7 +94,7 @@ class Strategy:
         if not self.monitor.is_over():
             heat = SHIFT_COST_HEAT if share == MODEST_SHARE else 1.0
             coldest = float(np.interp(self._effort(seconds), HURRIED_TO_CALM, (HURRIED_COLDEST * heat, COLDEST)))
-            coldest *= LONG_ROUTE_CHILL if self._suit_routes(solution, share) else 1.0
+            coldest *= LONG_ROUTE_CHILL if self.threads.has_wandering_routes(solution, weights) else 1.0
             left = max(ends - self.timer.now(), seconds / 4)
             cooling = Cooling(left, hottest * heat, min(coldest, hottest * heat / 4))
             for found in self._optimise(solution, weights, cooling):
@@ -148,7 +145,6 @@ class Strategy:
             if monitor.is_over():
                 return True
             if order := others.new_order():
-                self._suit_routes(order.plan, share_for_saving_vehicles(self.objective, order.plan, self.weights))
                 monitor.admit(others.obey(order, monitor.watch))
                 waiting_since = self.timer.now()
             elif self.timer.now() - waiting_since > min(lost_after, monitor.patience):

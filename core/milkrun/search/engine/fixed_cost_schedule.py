@@ -6,19 +6,13 @@ from collections.abc import Sequence
 
 from milkrun.jit import array
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.params import EASING, EASING_ENDS, FULL, LONG_ROUTE, SUBSIDY, SUBSIDY_ENDS, TOLL
 from milkrun.search.routes.snapshots import revalue
 from milkrun.search.solutions.solution import Solution
 
-SUBSIDY = 0.05  # of the mean value of a route
-SUBSIDY_ENDS = 0.6
-LONG_ROUTE = 20  # jobs
-EASING, EASING_ENDS = 0.8, 0.7
-FULL = 1.2  # times the mean number of jobs in a shift
-TOLL = 3.5  # times what is eased off an empty shift
-
 
 def has_long_timed_routes(searcher: Searcher, solution: Solution) -> bool:
-    return bool(searcher.search.timed) and 0 < len(solution.routes) * LONG_ROUTE <= searcher.problem.jobs
+    return bool(searcher.search.traits.timed) and 0 < len(solution.routes) * LONG_ROUTE <= searcher.problem.jobs
 
 
 class FixedCostSchedule:
@@ -32,7 +26,7 @@ class FixedCostSchedule:
         self.searchers, problem, search, aim = searchers, searchers[0].problem, searchers[0].search, searchers[0].aim
         daily = array(problem.vehicles).per_day.mean() + array(problem.teams).per_day.mean()
         daily -= array(problem.shifts).idle_cost.mean()
-        fixed = max(aim.cost * daily + aim.shifts, 0.0) if search.insertions_cost else 0.0
+        fixed = max(aim.cost * daily + aim.shifts, 0.0) if search.traits.insertions_cost else 0.0
         self.eased = 0.0 if search.settings.thorough else fixed
         self.full = FULL * problem.jobs / max(len(solution.duties), 1)
         self.subsidy = 0.0
@@ -42,7 +36,7 @@ class FixedCostSchedule:
     def apply(self, progress: float) -> None:
         easing = EASING * max(1 - (progress / EASING_ENDS) ** 2, 0) if self.eased else 0.0
         for searcher in self.searchers:
-            searcher.search.toll = TOLL * easing * self.eased - self.subsidy * max(1 - progress / SUBSIDY_ENDS, 0)
+            searcher.search.mode.toll = TOLL * easing * self.eased - self.subsidy * max(1 - progress / SUBSIDY_ENDS, 0)
             if easing != searcher.aim.easing:
                 searcher.aim.easing, searcher.aim.full = easing, self.full
                 revalue(searcher.search)

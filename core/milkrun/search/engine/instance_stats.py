@@ -10,24 +10,29 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.problem.model import Model
-from milkrun.problem.tables import BEFORE, COLLECT, NONE
+from milkrun.problem.numbering import needs_depot
+from milkrun.problem.rule_table import RulesInUse
+from milkrun.problem.tables import NONE
 from milkrun.search.operators import route_moves
+from milkrun.search.params import (
+    CRAM_BONUS,
+    JOBS_AT_ONCE,
+    LATE_WEIGHT,
+    LISTED_NEIGHBOURS,
+    SCALE_NEIGHBOURS,
+    TIE_BREAK,
+    WAIT_WEIGHT,
+)
 from milkrun.search.solutions.objective import DAY_PREFERENCE, Weights
 from milkrun.search.state.neighbours import Nearness, Neighbour, find_neighbours
+from milkrun.search.state.structs import Geography
 from milkrun.travel.legs import METRES, SECONDS
-
-LISTED_NEIGHBOURS = 128
-SCALE_NEIGHBOURS = 10
-WAIT_WEIGHT, LATE_WEIGHT = 0.2, 1.0
-JOBS_AT_ONCE = 512
-TIE_BREAK = 1e-7  # of a typical short hop's value
-CRAM_BONUS = 20  # typical hops
 
 
 class InstanceStats:
     def __init__(self, model: Model, executor: Executor) -> None:
         self.model, problem = model, model.problem
-        self.vehicles = array(problem.vehicles)
+        self.rules, self.vehicles = RulesInUse(problem), array(problem.vehicles)
         self.jobs = array(problem.tasks)[: problem.jobs]
         self.timed = np.ptp(self.jobs.earliest) > 0 or np.ptp(self.jobs.latest) > 0
         self.layer = int(array(problem.roads).layer[self.vehicles.roads[0]])
@@ -39,11 +44,19 @@ class InstanceStats:
         self.remoteness = from_starts.min(axis=0) if len(starts) else np.zeros(problem.jobs)
         fleet = np.bincount(self.vehicles.kind) / len(self.vehicles)
         allowed = sum(share * (column == 0) for share, column in zip(fleet, array(problem.barred).T, strict=True))
-        self.choice = np.ceil(
-            np.asarray(allowed) * 4 - 1e-9
-        )  # the share of the fleet that may take each job, in quarters
+        # The share of the fleet that may take each job, in quarters.
+        self.choice = np.ceil(np.asarray(allowed) * 4 - 1e-9)
         if self.hop_metres == 0:
             self.hop_metres, self.hop_seconds = max(float(self.remoteness.mean()), 1000.0), 60.0
+        self.geography = Geography(
+            neighbours=self.neighbours,
+            listed=self.neighbours.shape[1],
+            remoteness=self.remoteness,
+            by_place=np.argsort(self.jobs.place, kind="stable"),
+        )
+        hours = array(problem.hours)
+        self.is_plain = bool(self.rules.plain.all() and (hours.calm >= hours.allowed).all())
+        self.is_sketchable = bool(self.rules.sketchable.any()) and not self.is_plain
 
     def _typical(self, origins: Any, targets: Any) -> tuple[float, float]:
         legs = self.model.travel.legs[self.layer, origins, targets].reshape(-1, 2)
@@ -66,7 +79,8 @@ class InstanceStats:
         def find(first: int) -> None:
             find_neighbours(problem, near, first, min(first + JOBS_AT_ONCE, problem.jobs), count)
 
-        list(executor.map(find, range(0, problem.jobs if count else 0, JOBS_AT_ONCE)))
+        if count:
+            list(executor.map(find, range(0, problem.jobs, JOBS_AT_ONCE)))
         found = Neighbour.zeros(problem.jobs, count)
         found.job = array(near.neighbours)
         there, back = (
@@ -112,20 +126,10 @@ class InstanceStats:
         }
         return fields, unit
 
-    def is_plain(self) -> bool:
-        """Whether the bounds are exact for every route."""
-        hours = array(self.model.problem.hours)
-        return bool(self.vehicles.plain.all() and (hours.calm >= hours.allowed).all())
-
-    def is_sketchable(self) -> bool:
-        """The bounds know nothing of stock or of what was carried before, and plain routes need no sketch."""
-        problem = self.model.problem
-        return not (problem.stocked or problem.sequenced or self.is_plain())
-
     def traits(self) -> dict[str, Any]:
-        """The fields of a Search that say which of its parts this problem has a use for."""
+        """The fields of `Traits` that do not depend on the aim."""
         problem, vehicles = self.model.problem, self.vehicles
-        carries = bool((self.jobs.kind <= COLLECT).any())
+        carries = bool(np.any(needs_depot(self.jobs.kind)))
         reloads, charges = carries and vehicles.reloads.any(), (vehicles.recharge_time != NONE).any()
         stays_out, many_depots = (
             array(problem.teams).nights.any() or (carries and vehicles.keeps_load.any()),
@@ -146,12 +150,11 @@ class InstanceStats:
             route_moves.JOIN_DAYS: stays_out,
             route_moves.SPLIT_TOUR: stays_out,
         }
-        ordered_across = (array(problem.ties).kind == BEFORE).any()
         return {
+            **{name: getattr(self.rules, name) for name in ("plain", "sketchable", "sketchable_jobs", "ties_routes")},
             "route_moves": [kind for kind, useful in wanted.items() if useful and len(problem.groups)],
             "chained": reloads or charges or stays_out or len(problem.locked_tasks) > 0,
             "mixed_fleet": problem.days == 1 and len(np.unique(array(problem.room), axis=0)) > 1,
             "sheds": charges or stays_out,
-            "interdependent": ordered_across or vehicles.stays_dirty.any() or array(problem.shifts).cram_limit.any(),
             "timed": self.timed,
         }

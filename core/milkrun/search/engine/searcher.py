@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
-from milkrun.problem.tables import NONE, Problem
+from milkrun.problem.numbering import night_task
+from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.settings import settings_for
 from milkrun.search.operators.annealing import place_job
+from milkrun.search.params import BLAME_VALUE, LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
@@ -24,14 +26,16 @@ from milkrun.search.state.structs import (
     Candidate,
     Detour,
     Journal,
+    Mode,
     Node,
+    Placing,
+    Record,
+    Scratch,
     Search,
     Snapshot,
     Summary,
+    Traits,
 )
-
-MOST_CANDIDATES = 4096
-POLISHING_PASSES = 6
 
 
 def new_snapshot(problem: Problem) -> Snapshot:
@@ -45,13 +49,36 @@ def new_snapshot(problem: Problem) -> Snapshot:
     )
 
 
+def _node_count(problem: Problem) -> int:
+    return problem.jobs + most_stops(problem) + 3 * len(problem.shifts)
+
+
+def _placing(problem: Problem) -> Placing:
+    return Placing(
+        chosen=Candidate(),
+        candidates=Candidate.zeros(MOST_CANDIDATES),
+        nearby=np.zeros(len(problem.shifts)),
+        drop_detours=Detour.zeros(_node_count(problem)),
+        blank=Node(kind=HEAD, next=NONE),
+        blank_summary=Summary(),
+        morning=Node(kind=NIGHT, next=NONE),
+        least_opening=np.zeros(problem.jobs),
+    )
+
+
+def _scratch(problem: Problem) -> Scratch:
+    by_job = {name: np.zeros(problem.jobs) for name in ("queue", "keys", "route_jobs", "absences")}
+    by_level = {name: np.zeros(problem.jobs + 2) for name in ("level_revenue", "level_weight")}
+    return Scratch(stale=new_index_set(len(problem.shifts)), **by_job, **by_level)
+
+
 def _plan_tables(problem: Problem) -> dict[str, Any]:
     jobs, shifts = problem.jobs, len(problem.shifts)
-    count = jobs + shifts + most_stops(problem) + 2 * shifts
+    count = _node_count(problem)
     nodes, routes, loads = Node.zeros(count), Route.zeros(shifts), (count, problem.quantities)
     heads = nodes[jobs : jobs + shifts]
     heads.next = heads.previous = np.arange(jobs, jobs + shifts)
-    heads.kind, heads.task, routes.shift = HEAD, len(problem.tasks) - 1, np.arange(shifts)
+    heads.kind, heads.task, routes.shift = HEAD, night_task(problem, True), np.arange(shifts)
     rules, on_call = array(problem.driver_rules), array(problem.on_call)
     journal = Journal(
         routes=Route.zeros(shifts),
@@ -65,9 +92,8 @@ def _plan_tables(problem: Problem) -> dict[str, Any]:
     )
     return {
         "nodes": nodes,
-        "drop_detours": Detour.zeros(count),
         "routes": routes,
-        "summaries": Summary.zeros(shifts + 1),  # the last is for trying empty shifts
+        "summaries": Summary.zeros(shifts),
         "delivered": np.zeros(loads, np.int64),
         "collected": np.zeros(loads, np.int64),
         "spare_nodes": new_index_set(count, range(count - 1, jobs + shifts - 1, -1)),
@@ -87,30 +113,20 @@ class Searcher:
         self.settings, self.snapshot = settings_for(stats), new_snapshot(problem)
         self.search = Search(
             problem=problem,
-            ledger=ledger,
             aim=self.aim,
-            settings=self.settings,
-            neighbours=stats.neighbours,
-            ruin_reach=stats.neighbours.shape[1],
-            remoteness=stats.remoteness,
-            by_place=np.argsort(stats.jobs.place, kind="stable"),
             stakes=objective.table,
+            settings=self.settings,
+            near=stats.geography,
+            traits=Traits(staffed_shifts=objective.staffed, **stats.traits()),
+            mode=Mode(most_routes=shifts),
+            placing=_placing(problem),
+            scratch=_scratch(problem),
+            record=Record(best=new_snapshot(problem)),
             random=int(random.integers(1, 1 << 62)),
-            **{name: new_index_set(jobs) for name in ("unplanned", "movable", "moved")},
-            **{name: np.zeros(jobs) for name in ("queue", "keys", "route_jobs", "absences", "least_opening")},
-            stale=new_index_set(shifts),
-            level_revenue=np.zeros(jobs + 2),
-            level_weight=np.zeros(jobs + 2),
             draft=self._drafts[0],
             kept=self._drafts[1],
-            chosen=Candidate(),
-            candidates=Candidate.zeros(MOST_CANDIDATES),
-            nearby=np.zeros(shifts),
-            blank=Node(kind=HEAD, next=NONE),
-            most_routes=shifts,
-            staffed_shifts=objective.staffed,
-            best=new_snapshot(problem),
-            **stats.traits(),
+            ledger=ledger,
+            **{name: new_index_set(jobs) for name in ("unplanned", "movable", "moved")},
             **_plan_tables(problem),
         )
         self.unit = 1.0
@@ -131,12 +147,12 @@ class Searcher:
             setattr(self.aim, name, value)
         shifts = array(self.problem.shifts)
         pays_to_open = (shifts.idle_cost > self.stats.vehicles.per_day[shifts.vehicle]).any()
-        self.search.insertions_cost = not (
+        self.search.traits.insertions_cost = not (
             pays_to_open or fields["cram"] or fields["balance"] or min(weights.values()) < 0
         )
-        self.search.sketches = self.search.insertions_cost and self.stats.is_sketchable()
-        self.search.blame_value = 1e6 * self.unit
-        array(self.search.least_opening)[:] = -UNBOUNDED
+        self.search.traits.sketches = self.search.traits.insertions_cost and self.stats.is_sketchable
+        self.search.traits.blame_value = BLAME_VALUE * self.unit
+        array(self.search.placing.least_opening)[:] = -UNBOUNDED
 
     def load(self, solution: Solution) -> None:
         restore(self.search, solution.snapshot)
@@ -147,7 +163,7 @@ class Searcher:
 
     def best(self) -> Solution:
         """The best plan met while tracking, or else the present one."""
-        return Solution.of(self.problem, self.search.best) if self.search.improved else self.solution()
+        return Solution.of(self.problem, self.search.record.best) if self.search.record.improved else self.solution()
 
     def used_routes(self) -> list[int]:
         return sorted(array(self.search.used.items)[: self.search.used.count].tolist())
@@ -159,15 +175,15 @@ class Searcher:
         """The most important first, or else those that few vehicles may take; among equals, those far from home."""
         jobs = self.unplanned()
         stakes, run_order = array(self.search.stakes)[jobs], array(self.problem.tasks).run_order[jobs]
-        shaken = self.stats.remoteness[jobs] * self.random.uniform(0.7, 1.0, len(jobs))
+        shaken = self.stats.remoteness[jobs] * self.random.uniform(LEAST_SHAKE, 1.0, len(jobs))
         importance = [stakes.level != MUST] if scarce_first else [-stakes.weight, -stakes.revenue, stakes.level]
         for job in jobs[np.lexsort((-shaken, self.stats.choice[jobs], run_order, *importance))].tolist():
             place_job(self.search, job)
 
     def polish(self) -> None:
         """Gives each route its best start. One route's times can free another's, so this repeats until none moves."""
-        coupled = self.problem.days > 1 or self.search.interdependent or self.stats.vehicles.linked.any()
-        for _ in range(POLISHING_PASSES if coupled else 1):
+        passes = POLISHING_PASSES if self.stats.rules.shares or self.stats.rules.ties_routes else 1
+        for _ in range(passes):
             starts, changed = array(self.search.ledger.duties).start, False
             for route in sorted(self.used_routes(), key=starts.__getitem__):
                 changed |= polish_route(self.search, route)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-NOTIONAL_RATE = 25_000.0  # iterations a second on each thread, about what an everyday request makes
+from milkrun.search.params import NOTIONAL_RATE
 
 
 class WallTimer:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import BEFORE, COLLECT, DELIVER, NONE, PICKUP
+from milkrun.problem.numbering import depot_task, needs_depot
+from milkrun.problem.tables import BEFORE, DELIVER, NONE, PICKUP
 from milkrun.search.insertion.candidates import walk_candidates
 from milkrun.search.insertion.new_route import may_open, try_group, try_openings
 from milkrun.search.insertion.pairs import try_pair
 from milkrun.search.insertion.single import is_open, try_near_gaps, try_route
 from milkrun.search.insertion.vehicle_type import try_larger_vehicles
 from milkrun.search.insertion.with_stops import try_chains
+from milkrun.search.params import CHAIN_ROUTES_TRIED, FAR_ROUTES_TRIED, ROUTES_TRIED_IN_NEED
 from milkrun.search.routes.bounds import price_plain
 from milkrun.search.routes.edit import install, link_plain, link_sketched
 from milkrun.search.routes.sketches import sketch
@@ -17,14 +19,13 @@ from milkrun.search.state.journal import touch
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Search
 
-FAR_ROUTES_TRIED = 8
-CHAIN_ROUTES_TRIED = 3
-ROUTES_TRIED_IN_NEED = 40  # when the job would otherwise be left out
+# How badly a job needs a place: only within its budget; anywhere legal; anywhere, if it may break rules.
+IF_CHEAP, IF_LEGAL, BY_FORCE = range(3)
 
 
 @kernel
 def _try_whole(search: Search, route: int, job: int) -> None:
-    if route == NONE or search.summaries[route].seen == search.stamp or not is_open(search, route, job):
+    if route == NONE or search.summaries[route].seen == search.placing.stamp or not is_open(search, route, job):
         return
     if search.problem.tasks[job].kind == PICKUP:
         try_pair(search, route, job)
@@ -38,9 +39,11 @@ def _bound_vehicle(search: Search, job: int) -> int:
     problem, task = search.problem, search.problem.tasks[job]
     for number in range(task.first_tie, task.first_tie + task.ties):
         tie = problem.ties[problem.job_ties[number]]
-        for member in range(tie.first_member, tie.first_member + (0 if tie.kind == BEFORE else tie.members)):
+        if tie.kind == BEFORE:
+            continue
+        for member in range(tie.first_member, tie.first_member + tie.members):
             route = search.ledger.route_of[problem.tie_members[member]]
-            if route != NONE and not search.lenient:
+            if route != NONE and not search.placing.lenient:
                 return problem.shifts[route].vehicle
     return task.vehicle
 
@@ -56,9 +59,9 @@ def _try_used_routes(search: Search, job: int, vehicle: int) -> None:
             _try_whole(search, search.used.items[position], job)
     elif task.kind == PICKUP or task.first_drop:
         for rank in range(search.settings.neighbours):
-            _try_whole(search, search.ledger.route_of[search.neighbours[job, rank].job], job)
+            _try_whole(search, search.ledger.route_of[search.near.neighbours[job, rank].job], job)
             if task.kind == PICKUP:
-                _try_whole(search, search.ledger.route_of[search.neighbours[task.partner, rank].job], job)
+                _try_whole(search, search.ledger.route_of[search.near.neighbours[task.partner, rank].job], job)
     else:
         try_near_gaps(search, job)
 
@@ -67,9 +70,9 @@ def _try_used_routes(search: Search, job: int, vehicle: int) -> None:
 def _try_far_routes(search: Search, job: int, most: int) -> None:
     """For a job that its neighbours' routes cannot take: the rest of those routes, and a sample of the others."""
     if search.problem.tasks[job].kind != PICKUP:
-        for number in range(search.nearby_count):
-            if search.summaries[search.nearby[number]].open_to_job:
-                try_route(search, search.nearby[number], job)
+        for number in range(search.placing.nearby_count):
+            if search.summaries[search.placing.nearby[number]].open_to_job:
+                try_route(search, search.placing.nearby[number], job)
     offset = below(search, search.used.count)
     for step in range(min(search.used.count, most)):
         _try_whole(search, search.used.items[(offset + step) % search.used.count], job)
@@ -81,46 +84,60 @@ def _chains_may_pay(search: Search, route: int, job: int) -> bool:
     problem, summary = search.problem, search.summaries[route]
     vehicle = problem.vehicles[summary.vehicle]
     if problem.days > 1 or vehicle.recharge_time >= 0 or problem.shifts[route].locked:
-        return search.chosen.route == NONE or search.settings.thorough or search.cutoff > search.least_opening[job] / 2
-    if not vehicle.reloads or problem.tasks[job].kind > COLLECT:
+        return (
+            search.placing.chosen.route == NONE
+            or search.settings.thorough
+            or search.placing.cutoff > search.placing.least_opening[job] / 2
+        )
+    if not vehicle.reloads or not needs_depot(problem.tasks[job].kind):
         return False
     for number in range(vehicle.depots):
-        place = problem.tasks[problem.jobs + problem.own_depots[vehicle.kind, number]].place
-        if problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre < search.cutoff:
+        place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, number])].place
+        if (
+            problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre
+            < search.placing.cutoff
+        ):
             return True
     return search.settings.thorough
 
 
 @inline
 def _decide(search: Search) -> None:
-    if search.candidate_count:
+    if search.placing.candidate_count:
         walk_candidates(search)
 
 
 @inline
 def _begin(search: Search, budget: float) -> None:
-    search.stamp = search.stamp + 1 & 0x7FFFFFFF
-    search.cutoff, search.chosen.route, search.candidate_count, search.nearby_count = budget, NONE, 0, 0
+    search.placing.stamp = search.placing.stamp + 1 & 0x7FFFFFFF
+    search.placing.cutoff, search.placing.chosen.route, search.placing.candidate_count, search.placing.nearby_count = (
+        budget,
+        NONE,
+        0,
+        0,
+    )
 
 
 @entry
-def _find_place(search: Search, job: int, budget: float) -> None:
+def _find_place(search: Search, job: int, budget: float, need: int) -> None:
+    """Likely places come first, and each stage is decided before the next: its best rules out most of what follows."""
     _begin(search, budget)
-    vehicle, in_need = _bound_vehicle(search, job), budget >= UNBOUNDED / 4
+    vehicle, in_need = _bound_vehicle(search, job), need != IF_CHEAP
     _try_used_routes(search, job, vehicle)
     _decide(search)
-    if search.chosen.route == NONE and vehicle == NONE and budget > search.least_opening[job] / 4:
+    if search.placing.chosen.route == NONE and vehicle == NONE and budget > search.placing.least_opening[job] / 4:
         _try_far_routes(search, job, ROUTES_TRIED_IN_NEED if in_need else FAR_ROUTES_TRIED)
         _decide(search)
-    if search.upsizing and search.problem.tasks[job].kind == DELIVER:
+    if search.mode.upsizing and search.problem.tasks[job].kind == DELIVER:
         try_larger_vehicles(search, job)
     try_openings(search, job)
     _decide(search)
-    if search.chained:
-        in_need = search.settings.thorough or (in_need and search.chosen.route == NONE)
-        for number in range(min(search.nearby_count, ROUTES_TRIED_IN_NEED if in_need else CHAIN_ROUTES_TRIED)):
-            if _chains_may_pay(search, search.nearby[number], job):
-                try_chains(search, search.nearby[number], job)
+    if search.traits.chained:
+        in_need = search.settings.thorough or (in_need and search.placing.chosen.route == NONE)
+        most = ROUTES_TRIED_IN_NEED if in_need else CHAIN_ROUTES_TRIED
+        for number in range(min(search.placing.nearby_count, most)):
+            if _chains_may_pay(search, search.placing.nearby[number], job):
+                try_chains(search, search.placing.nearby[number], job)
         _decide(search)
 
 
@@ -134,10 +151,10 @@ def _add_unwalked(search: Search, route: int, job: int, after: int) -> None:
 
 @entry
 def _apply_chosen(search: Search) -> bool:
-    chosen = search.chosen
+    chosen = search.placing.chosen
     if chosen.route == NONE:
         return False
-    if search.chosen_walked:
+    if search.placing.chosen_walked:
         install(search, search.kept)
         return True
     touch(search, chosen.route)
@@ -153,27 +170,29 @@ def _apply_chosen(search: Search) -> bool:
 
 
 @entry
-def insert(search: Search, job: int, budget: float) -> bool:
+def insert(search: Search, job: int, budget: float, need: int) -> bool:
     """Fails unless the job can be placed for less than `budget`. For a pair, give the pickup."""
-    search.lenient = False
-    _find_place(search, job, budget)
-    if search.chosen.route == NONE and search.problem.tasks[job].may_break_rules and budget >= UNBOUNDED / 2:
-        search.lenient = True
-        _find_place(search, job, budget)
-        search.lenient = False
+    search.placing.lenient = False
+    _find_place(search, job, budget, need)
+    if search.placing.chosen.route == NONE and search.problem.tasks[job].may_break_rules and need == BY_FORCE:
+        search.placing.lenient = True
+        _find_place(search, job, budget, need)
+        search.placing.lenient = False
     return _apply_chosen(search)
 
 
 @entry
 def insert_alone(search: Search, job: int) -> bool:
     """Opens a route of a random kind for the job, whether or not the job alone pays for it."""
+    if search.used.count >= search.mode.most_routes:
+        return False
     groups = len(search.problem.groups)
     offset = below(search, groups)
-    _begin(search, UNBOUNDED / 2)
-    for step in range(groups if search.used.count < search.most_routes else 0):
+    _begin(search, UNBOUNDED)
+    for step in range(groups):
         if may_open(search, (offset + step) % groups, job):
             try_group(search, (offset + step) % groups, job)
-            if search.candidate_count:
+            if search.placing.candidate_count:
                 break
     _decide(search)
     return _apply_chosen(search)

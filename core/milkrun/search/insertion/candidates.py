@@ -7,23 +7,23 @@ from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.walk import walk
+from milkrun.search.params import LENIENT_WALKS
 from milkrun.search.routes.edit import begin_draft, crams_too_far, redraft
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Candidate, Search, head_of
 
 # Faults that another position in the same route seldom cures.
 STUBBORN_FAULTS = faults.PACKING | faults.STOCK | faults.CHARACTERISTICS | faults.NO_DRIVER
-LENIENT_WALKS = 24
 
 
 @inline
 def add_candidate(search: Search, route: int, value: float, task: int, after: int, exact: bool) -> Candidate:
     """Returns the candidate, so that the caller can add to it. An exact one is chosen at once."""
     if exact:
-        candidate, search.cutoff, search.chosen_walked = search.chosen, value, False
+        candidate, search.placing.cutoff, search.placing.chosen_walked = search.placing.chosen, value, False
     else:
-        search.candidate_count = min(search.candidate_count + 1, len(search.candidates))
-        candidate = search.candidates[search.candidate_count - 1]
+        search.placing.candidate_count = min(search.placing.candidate_count + 1, len(search.placing.candidates))
+        candidate = search.placing.candidates[search.placing.candidate_count - 1]
     candidate.value, candidate.route, candidate.team, candidate.group = value, route, NONE, NONE
     candidate.first_task, candidate.first_after = task, after
     candidate.second_task = candidate.second_after = candidate.third_task = candidate.third_after = NONE
@@ -89,24 +89,29 @@ def _draft_with(search: Search, candidate: Candidate) -> Draft:
 def _measure(search: Search, candidate: Candidate) -> bool:
     draft = _draft_with(search, candidate)
     old, new = search.routes[draft.route.shift if draft.replaces == NONE else draft.replaces], draft.route
-    draft.tolerance = faults.ANY_PENALTY if search.lenient else draft.tolerance
+    draft.tolerance = faults.ANY_PENALTY if search.placing.lenient else draft.tolerance
     if not walk(draft):
         return False
     if crams_too_far(search, new.shift, new.metres, new.jobs) and new.metres * old.jobs > old.metres * new.jobs:
         return False
-    value = new.value - old.value + (new.blame - old.blame) * search.blame_value + (0.0 if old.days else search.toll)
-    if value < search.cutoff:
-        copy_struct(search.chosen, candidate)
-        search.cutoff, search.chosen_walked = value, True
+    value = (
+        new.value
+        - old.value
+        + (new.blame - old.blame) * search.traits.blame_value
+        + (0.0 if old.days else search.mode.toll)
+    )
+    if value < search.placing.cutoff:
+        copy_struct(search.placing.chosen, candidate)
+        search.placing.cutoff, search.placing.chosen_walked = value, True
         search.draft, search.kept = search.kept, draft
     return True
 
 
 @inline
 def _most_promising(search: Search) -> int:
-    best, least, allowed = NONE, search.cutoff, search.settings.failures_per_route
-    for number in range(search.candidate_count):
-        candidate = search.candidates[number]
+    best, least, allowed = NONE, search.placing.cutoff, search.settings.failures_per_route
+    for number in range(search.placing.candidate_count):
+        candidate = search.placing.candidates[number]
         if candidate.value < least and (candidate.team != NONE or search.summaries[candidate.route].failures < allowed):
             best, least = number, candidate.value
     return best
@@ -116,20 +121,20 @@ def _most_promising(search: Search) -> int:
 def walk_candidates(search: Search) -> None:
     """Walks the candidates, best estimate first, while one might still beat the best that is known."""
     kept, failed = search.settings.walks_kept, search.settings.walks_failed
-    if search.lenient:
+    if search.placing.lenient:
         kept, failed = max(kept, LENIENT_WALKS), max(failed, LENIENT_WALKS)
     while kept > 0 and failed > 0:
         number = _most_promising(search)
         if number == NONE:
             break
-        candidate = search.candidates[number]
+        candidate = search.placing.candidates[number]
         if _measure(search, candidate):
             kept -= 1
         else:
             failed -= 1
-            if not search.lenient:
+            if not search.placing.lenient:
                 search.summaries[candidate.route].failures += 2 if search.draft.route.faults & STUBBORN_FAULTS else 1
         candidate.value = UNBOUNDED
-    for number in range(search.candidate_count):
-        search.summaries[search.candidates[number].route].failures = 0
-    search.candidate_count = 0
+    for number in range(search.placing.candidate_count):
+        search.summaries[search.placing.candidates[number].route].failures = 0
+    search.placing.candidate_count = 0

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import charge_task, depot_task, needs_depot, night_task
 from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP
 from milkrun.rules.value import fixed_value, metre_value, vehicle_value
 from milkrun.search.insertion.candidates import free_shift
-from milkrun.search.insertion.single import may_serve
-from milkrun.search.insertion.with_stops import Chain, add_chain, depot_value, estimate_chain, may_go_on, night_task
-from milkrun.search.routes.bounds import end_day, start_day, summarise
+from milkrun.search.insertion.fit import depot_value, may_serve
+from milkrun.search.insertion.with_stops import Chain, add_chain, estimate_chain, may_go_on
+from milkrun.search.params import TEAMS_TRIED
+from milkrun.search.routes.bounds import open_day, summarise
 from milkrun.search.state.rng import below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search, head_of
-
-TEAMS_TRIED = 6
 
 
 @inline
 def _is_forced(search: Search, job: int) -> bool:
-    return search.lenient and search.problem.tasks[job].vehicle != NONE and search.problem.tasks[job].day != NONE
+    return (
+        search.placing.lenient and search.problem.tasks[job].vehicle != NONE and search.problem.tasks[job].day != NONE
+    )
 
 
 @inline
@@ -40,7 +42,7 @@ def _least_value(search: Search, shift: int, job: int) -> float:
 
 @kernel
 def _try_shape(search: Search, shift: int, team: int, extra: float, chain: Chain) -> None:
-    value = estimate_chain(search, search.summaries[len(search.summaries) - 1], search.blank, team, chain)
+    value = estimate_chain(search, shift, search.placing.blank_summary, search.placing.blank, team, chain)
     # The noise only settles ties, so that the first of several equal drivers or days is not always taken.
     noise = 1 + 1e-12 * uniform(search)
     add_chain(search, shift, team, head_of(search, shift), (value + extra) * noise, chain)
@@ -48,36 +50,37 @@ def _try_shape(search: Search, shift: int, team: int, extra: float, chain: Chain
 
 @kernel
 def _try_team(search: Search, shift: int, team: int, job: int) -> None:
-    problem, task, blank = search.problem, search.problem.tasks[job], search.blank
+    problem, task, blank = search.problem, search.problem.tasks[job], search.placing.blank
     vehicle, day = problem.vehicles[problem.shifts[shift].vehicle], problem.shifts[shift].day
-    summarise(search, search.summaries[len(search.summaries) - 1], shift, team)
-    blank.place = vehicle.start
-    start_day(problem, blank, shift, team)
-    end_day(problem, blank, team, vehicle, True)
-    fixed = search.toll + fixed_value(problem, search.aim, shift, team)
-    night = night_task(search, False) if may_go_on(search, shift, team, 1, False) else NONE
-    if task.kind > COLLECT:
+    summary, paperwork = search.placing.blank_summary, problem.teams[team].briefing + problem.teams[team].debriefing
+    summarise(search, summary, shift, team)
+    summary.plain, blank.place = False, vehicle.start
+    open_day(search, blank, shift, team, vehicle, True)
+    fixed = search.mode.toll + fixed_value(problem, search.aim, shift, team) + paperwork * summary.per_second
+    night = night_task(problem, False) if may_go_on(search, shift, team, 1, False) else NONE
+    if not needs_depot(task.kind):
         _try_shape(search, shift, team, fixed, (job, task.partner, NONE))
         if night != NONE:
             _try_shape(search, shift, team, fixed, (job, task.partner, night))
         if night != NONE and task.kind == PICKUP:
             _try_shape(search, shift, team, fixed, (job, night, task.partner))
-    for number in range(vehicle.depots if task.kind <= COLLECT else 0):
+        return
+    for number in range(vehicle.depots):
         depot = problem.own_depots[vehicle.kind, number]
-        visit, extra = problem.jobs + depot, fixed + depot_value(search, job, depot, day)
-        carried = (
-            extra if task.kind == DELIVER else fixed + depot_value(search, job, depot, min(day + 1, problem.days - 1))
-        )
+        visit, extra = depot_task(problem, depot), fixed + depot_value(search, job, depot, day)
+        carried = extra  # through a night, after which a collection is unloaded
+        if task.kind == COLLECT:
+            carried = fixed + depot_value(search, job, depot, min(day + 1, problem.days - 1))
         first, second = (visit, job) if task.kind == DELIVER else (job, visit)
         _try_shape(search, shift, team, extra, (first, second, NONE))
         if vehicle.recharge_time >= 0 and vehicle.start != problem.tasks[visit].place:
-            _try_shape(search, shift, team, extra, (first, visit + problem.depots, second))
+            _try_shape(search, shift, team, extra, (first, charge_task(problem, depot), second))
         if night != NONE:
             _try_shape(search, shift, team, extra, (first, second, night))
         if night != NONE and not vehicle.ends_day_empty:
             _try_shape(search, shift, team, carried, (first, night, second))
-        if search.chosen.route == NONE and may_go_on(search, shift, team, 1, True):
-            _try_shape(search, shift, team, carried, (first, night_task(search, True), second))
+        if search.placing.chosen.route == NONE and may_go_on(search, shift, team, 1, True):
+            _try_shape(search, shift, team, carried, (first, night_task(problem, True), second))
 
 
 @kernel
@@ -97,14 +100,15 @@ def try_group(search: Search, group: int, job: int) -> None:
     offset, tried, rule = below(search, problem.drivers), 0, problem.tasks[job].driver_rule
     for step in range(problem.drivers):
         team = (offset + step) % problem.drivers
-        if may_drive(search, shift, team) and (search.lenient or problem.team_suits_job[rule, team]):
-            listed = search.candidate_count
+        if may_drive(search, shift, team) and (search.placing.lenient or problem.team_suits_job[rule, team]):
+            listed = search.placing.candidate_count
             _try_team(search, shift, team, job)
-            tried += search.candidate_count > listed
+            tried += search.placing.candidate_count > listed
         if tried == TEAMS_TRIED and not search.settings.thorough:
             break
-    for team in range(problem.drivers if tried == 0 and _is_forced(search, job) else 0):
-        _try_team(search, shift, team, job)
+    if tried == 0 and _is_forced(search, job):
+        for team in range(problem.drivers):
+            _try_team(search, shift, team, job)
     return None
 
 
@@ -120,11 +124,14 @@ def may_open(search: Search, group: int, job: int) -> bool:
 @entry
 def try_openings(search: Search, job: int) -> None:
     problem, least = search.problem, UNBOUNDED
-    if search.used.count >= search.most_routes or search.least_opening[job] + search.toll >= search.cutoff:
+    if (
+        search.used.count >= search.mode.most_routes
+        or search.placing.least_opening[job] + search.mode.toll >= search.placing.cutoff
+    ):
         return
     for group in range(len(problem.groups)):
         value = _least_value(search, problem.group_members[problem.groups[group].first_member], job)
         least = min(least, value)
-        if value + search.toll < search.cutoff and may_open(search, group, job):
+        if value + search.mode.toll < search.placing.cutoff and may_open(search, group, job):
             try_group(search, group, job)
-    search.least_opening[job] = -UNBOUNDED if search.settings.thorough else least
+    search.placing.least_opening[job] = -UNBOUNDED if search.settings.thorough else least

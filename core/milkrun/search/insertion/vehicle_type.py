@@ -6,13 +6,12 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules.value import metre_value, vehicle_value
 from milkrun.search.insertion.candidates import add_candidate, free_shift
-from milkrun.search.insertion.single import may_serve
+from milkrun.search.insertion.fit import call_at, may_serve, price, set_out
+from milkrun.search.params import GROUPS_TRIED, ROUTES_RESIZED
 from milkrun.search.routes.edit import draft_of, try_draft
-from milkrun.search.routes.segments import head_segment, hop, hop_to, in_time, job_segment, join, tail_segment
+from milkrun.search.routes.segments import hop, hop_to, job_segment
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Search
-
-GROUPS_TRIED = 12
 
 
 @inline
@@ -47,39 +46,34 @@ def _best_group(search: Search, route: int, job: int) -> tuple[int, float]:
 
 
 @kernel
-def _shortest_gap(search: Search, route: int, job: int) -> tuple[int, int]:
+def _cheapest_gap(search: Search, route: int, job: int) -> tuple[int, float]:
+    """Whatever the room."""
     problem, summary, task = search.problem, search.summaries[route], search.problem.tasks[job]
-    gap, best, least, own = summary.only_trip, NONE, 1 << 40, job_segment(problem, summary, job, route)
+    gap, best, least, own = summary.only_trip, NONE, UNBOUNDED, job_segment(problem, summary, job, route)
     while search.nodes[gap].kind != HEAD:
         node = search.nodes[gap]
-        there, onward = (
-            hop_to(problem, summary, node.place, task.place),
-            hop(problem, summary, task.place, node.next_place),
-        )
-        metres = there.metres + onward.metres - node.metres
-        reached = join(head_segment(node), there.seconds, own)
-        if (
-            metres < least
-            and in_time(head_segment(node), there.seconds, own)
-            and in_time(reached, onward.seconds, tail_segment(node))
-        ):
-            best, least = gap, metres
+        there = hop_to(problem, summary, node.place, task.place)
+        onward = hop(problem, summary, task.place, node.next_place)
+        if (there.metres + onward.metres - node.metres) * summary.per_metre < least:
+            value = price(search, route, summary, node, call_at(set_out(node), there, task.place, own), onward)[0]
+            if value < least:
+                best, least = gap, value
         gap = node.next
     return best, least
 
 
 @entry
 def try_larger_vehicles(search: Search, job: int) -> None:
-    for number in range(min(search.nearby_count, 4)):
-        route = search.nearby[number]
+    for number in range(min(search.placing.nearby_count, ROUTES_RESIZED)):
+        route = search.placing.nearby[number]
         summary = search.summaries[route]
         if summary.open_to_job or summary.only_trip == NONE or search.problem.shifts[route].locked:
             continue
         group, change = _best_group(search, route, job)
-        if change < search.cutoff:
-            gap, metres = _shortest_gap(search, route, job)
-            if gap != NONE and change + metres * summary.per_metre < search.cutoff:
-                add_candidate(search, route, change + metres * summary.per_metre, job, gap, False).group = group
+        if change < search.placing.cutoff:
+            gap, value = _cheapest_gap(search, route, job)
+            if change + value < search.placing.cutoff:
+                add_candidate(search, route, change + value, job, gap, False).group = group
 
 
 @entry

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, PICKUP
-from milkrun.rules.daily_hours import start_window
-from milkrun.rules.stock import has_stock, stock_charge
+from milkrun.problem.numbering import charge_task, depot_task, is_job, is_job_kind, needs_depot, night_task
+from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NIGHT, NONE, PICKUP
 from milkrun.rules.value import fixed_value
 from milkrun.search.insertion.candidates import add_candidate
-from milkrun.search.insertion.single import has_time, keeps_run_order, standing_value
-from milkrun.search.routes.segments import Segment, head_segment, hop, hop_to, in_time, job_segment, join, tail_segment
+from milkrun.search.insertion.fit import (
+    call_at,
+    depot_value,
+    has_time,
+    is_bounded,
+    keeps_run_order,
+    may_pay,
+    price,
+    set_out,
+)
+from milkrun.search.params import MID_DAY_NIGHT_RATE
+from milkrun.search.routes.bounds import open_day
+from milkrun.search.routes.segments import Segment, hop, hop_to, job_segment
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Node, Search, Summary, head_of
 
 Chain = tuple[int, int, int]  # tasks, filled out with NONE
-MID_DAY_NIGHT_RATE = 0.3
-
-
-@inline
-def night_task(search: Search, at_base: bool) -> int:
-    return search.problem.jobs + 2 * search.problem.depots + at_base
 
 
 @kernel
@@ -29,57 +33,48 @@ def _night_value(search: Search, shift: int, team: int, at_base: bool) -> float:
     return fixed_value(problem, search.aim, shift, team) + search.aim.cost * allowance
 
 
+@inline
+def _morning_after(search: Search, summary: Summary, gap: Node, shift: int, team: int, place: int) -> Node:
+    """What follows the gap moves to a new day, and only the walk knows its windows there."""
+    morning = search.placing.morning
+    open_day(search, morning, shift, team, search.problem.vehicles[summary.vehicle], False)
+    morning.place, morning.next_place, morning.ends_day = place, gap.next_place, gap.ends_day
+    return morning
+
+
 @entry
-def estimate_chain(search: Search, summary: Summary, node: Node, team: int, chain: Chain) -> float:
+def estimate_chain(search: Search, route: int, summary: Summary, gap: Node, team: int, chain: Chain) -> float:
     """The value of putting these tasks in the gap, or UNBOUNDED if the bounds rule it out."""
     problem, rules, vehicle = search.problem, search.problem.teams[team], search.problem.vehicles[summary.vehicle]
-    segment, place, shift, value, feasible = head_segment(node), node.place, node.shift, 0.0, True
-    metres, driving, earlier_days = -node.metres, 0, 0
+    node, passage, value = gap, set_out(gap), 0.0
     for number in chain:
-        if number == NONE or (
-            node.kind == HEAD and vehicle.preloaded and number == chain[0] and number >= problem.jobs
-        ):
+        is_preload = gap.kind == HEAD and vehicle.preloaded and number == chain[0] and not is_job(problem, number)
+        if number == NONE or is_preload:
             continue
         task = problem.tasks[number]
-        if task.at_base:
-            metres, place = metres + hop(problem, summary, place, vehicle.start).metres, vehicle.start
         if task.kind == NIGHT:
-            feasible &= segment.length <= summary.longest and driving <= rules.driving
-            earlier_days, driving, shift = earlier_days + segment.length, 0, shift + 1
-            earliest, latest = start_window(problem, shift, team)
-            segment = Segment(rules.briefing, earliest, latest)
-            value += _night_value(search, shift, team, task.at_base)
-            continue
-        if task.day not in (NONE, problem.shifts[shift].day):
+            is_too_long = passage.length > summary.longest or passage.driving > rules.driving
+            if (passage.missed or is_too_long) and is_bounded(search, summary):
+                return UNBOUNDED
+            place = vehicle.start if task.at_base else passage.place
+            metres = passage.metres + hop(problem, summary, passage.place, place).metres - node.metres
+            value += metres * summary.per_metre + (passage.driving + passage.work - node.seconds) * summary.per_second
+            value += _night_value(search, node.shift + 1, team, task.at_base)
+            node = _morning_after(search, summary, gap, node.shift + 1, team, place)
+            passage = set_out(node)
+        elif task.day not in (NONE, problem.shifts[node.shift].day):
             return UNBOUNDED
-        leg = hop(problem, summary, place, task.place)
-        own = (
-            job_segment(problem, summary, number, shift)
-            if task.kind < DEPOT
-            else Segment(0, task.earliest, task.latest)
-        )
-        feasible &= in_time(segment, leg.seconds, own)
-        segment, place = join(segment, leg.seconds, own), task.place
-        metres, driving = metres + leg.metres, driving + leg.seconds
-    leg = hop(problem, summary, place, node.next_place)
-    seconds, tail = 0 if node.ends_day else leg.seconds, tail_segment(node)
-    if shift != node.shift:  # what follows moves to the next day, and only the walk knows its windows there
-        tail = Segment(rules.debriefing, -NEVER, NEVER)
-    length = join(segment, seconds, tail).length
-    feasible &= in_time(segment, seconds, tail) and length <= summary.longest and driving + seconds <= rules.driving
-    if not feasible and summary.bounded and not search.lenient:
-        return UNBOUNDED
-    added = driving + seconds - node.seconds
-    if feasible and shift == node.shift:
-        added = length - (0 if node.next == NONE else join(head_segment(node), node.seconds, tail).length)
-    added += earlier_days if node.next == NONE else 0
-    value += (metres + leg.metres) * summary.per_metre + added * summary.per_second
-    return value + standing_value(search, node.shift, added)
+        else:
+            own = Segment(0, task.earliest, task.latest)
+            if is_job(problem, number):
+                own = job_segment(problem, summary, number, node.shift)
+            passage = call_at(passage, hop(problem, summary, passage.place, task.place), task.place, own)
+    return value + price(search, route, summary, node, passage, hop(problem, summary, passage.place, gap.next_place))[0]
 
 
 @kernel
 def add_chain(search: Search, route: int, team: int, gap: int, value: float, chain: Chain) -> None:
-    if value < search.cutoff:
+    if value < search.placing.cutoff:
         first, second, third = chain
         candidate = add_candidate(search, route, value, first, gap, False)
         candidate.team, candidate.second_task, candidate.third_task = team, second, third
@@ -89,24 +84,15 @@ def add_chain(search: Search, route: int, team: int, gap: int, value: float, cha
 
 @kernel
 def _try_chain(search: Search, route: int, gap: int, extra: float, chain: Chain) -> None:
-    value = estimate_chain(search, search.summaries[route], search.nodes[gap], search.routes[route].team, chain)
+    value = estimate_chain(search, route, search.summaries[route], search.nodes[gap], search.routes[route].team, chain)
     add_chain(search, route, NONE, gap, value + extra, chain)
-
-
-@kernel
-def depot_value(search: Search, job: int, depot: int, day: int) -> float:
-    """The charge for the job's goods there, or UNBOUNDED if the depot cannot serve it."""
-    problem = search.problem
-    if not (search.lenient or (problem.handles[job, depot] and has_stock(problem, search.ledger, job, depot, day))):
-        return UNBOUNDED
-    return search.aim.cost * stock_charge(problem, job, depot, day)
 
 
 @inline
 def _least_detour(search: Search, summary: Summary, node: Node, job: int, depot: int) -> int:
     """For the job and a visit to the depot in the gap, in either order."""
     problem = search.problem
-    site, base = problem.tasks[job].place, problem.tasks[problem.jobs + depot].place
+    site, base = problem.tasks[job].place, problem.tasks[depot_task(problem, depot)].place
     to_base, from_base = (
         hop_to(problem, summary, node.place, base).metres,
         hop(problem, summary, base, node.next_place).metres,
@@ -124,23 +110,23 @@ def _try_reloads(search: Search, route: int, gap: int, job: int, done: int) -> N
     """`done` is how much of the first quantity the trip has delivered, or collected, before the gap."""
     problem, summary, node = search.problem, search.summaries[route], search.nodes[gap]
     kind, day = problem.tasks[job].kind, problem.shifts[node.shift].day
-    room = 1 << 62 if search.lenient else problem.room[summary.kind, 0] - problem.amounts[job, 0]
+    room = 1 << 62 if search.placing.lenient else problem.room[summary.kind, 0] - problem.amounts[job, 0]
     to_come = (search.delivered if kind == DELIVER else search.collected)[node.trip, 0] - done
     for number in range(problem.vehicles[summary.vehicle].depots):
         depot = problem.own_depots[summary.kind, number]
-        if _least_detour(search, summary, node, job, depot) * summary.per_metre - search.aim.cram >= search.cutoff:
+        if not may_pay(search, summary, _least_detour(search, summary, node, job, depot)):
             continue
-        visit, price = problem.jobs + depot, depot_value(search, job, depot, day) if kind <= COLLECT else 0.0
-        if kind > COLLECT:  # it needs no depot, but a locked run must end at one
+        visit, price = depot_task(problem, depot), depot_value(search, job, depot, day) if needs_depot(kind) else 0.0
+        if not needs_depot(kind):  # it needs no depot, but a locked run must end at one
             _try_chain(search, route, gap, 0.0, (visit, job, problem.tasks[job].partner))
             continue
         if to_come <= room and node.kind != DEPOT and (kind == DELIVER or node.received):
             _try_chain(search, route, gap, price if kind == DELIVER else 0.0, (visit, job, NONE))
-        if done <= room and search.nodes[node.next].kind < DEPOT and kind == DELIVER and node.supplied:
+        if done <= room and is_job_kind(search.nodes[node.next].kind) and kind == DELIVER and node.supplied:
             _try_chain(search, route, gap, 0.0, (job, visit, NONE))
         if done <= room and kind == COLLECT:
             _try_chain(search, route, gap, price, (job, visit, NONE))
-        if kind == COLLECT and node.kind < DEPOT and not node.received:
+        if kind == COLLECT and is_job_kind(node.kind) and not node.received:
             _try_chain(search, route, gap, price, (visit, job, visit))
 
 
@@ -149,8 +135,8 @@ def _try_charges(search: Search, route: int, gap: int, job: int) -> None:
     problem, summary = search.problem, search.summaries[route]
     partner = problem.tasks[job].partner
     for number in range(problem.vehicles[summary.vehicle].depots):
-        visit = problem.jobs + problem.own_depots[summary.kind, number]
-        charge = visit + problem.depots
+        depot = problem.own_depots[summary.kind, number]
+        visit, charge = depot_task(problem, depot), charge_task(problem, depot)
         _try_chain(search, route, gap, 0.0, (charge, job, partner))
         _try_chain(search, route, gap, 0.0, (job, partner, charge))
         if problem.tasks[job].kind == DELIVER:
@@ -162,7 +148,8 @@ def _try_charges(search: Search, route: int, gap: int, job: int) -> None:
 @kernel
 def _try_nights(search: Search, route: int, gap: int, job: int, at_base: bool) -> None:
     problem, node, task = search.problem, search.nodes[gap], search.problem.tasks[job]
-    night, visit = night_task(search, at_base), problem.jobs + problem.own_depots[search.summaries[route].kind, 0]
+    night = night_task(problem, at_base)
+    visit = depot_task(problem, problem.own_depots[search.summaries[route].kind, 0])
     if task.kind == COLLECT and not node.received:
         _try_chain(search, route, gap, 0.0, (job, night, visit))
         _try_chain(search, route, gap, 0.0, (night, job, visit))
@@ -177,7 +164,7 @@ def _try_nights(search: Search, route: int, gap: int, job: int, at_base: bool) -
 def may_go_on(search: Search, shift: int, team: int, days: int, at_base: bool) -> bool:
     """Whether a route of this many days could have another, after a night of that sort."""
     problem, vehicle = search.problem, search.problem.vehicles[search.problem.shifts[shift].vehicle]
-    nights = problem.days if at_base and vehicle.keeps_load else 0 if at_base else problem.teams[team].nights
+    nights = problem.days * vehicle.keeps_load if at_base else problem.teams[team].nights
     if days > nights or problem.shifts[shift].day + days >= problem.days:
         return False
     return search.ledger.duties[shift + days].route == NONE and problem.shifts[shift + days].possible
@@ -185,24 +172,35 @@ def may_go_on(search: Search, shift: int, team: int, days: int, at_base: bool) -
 
 @entry
 def try_chains(search: Search, route: int, job: int) -> None:
+    """For a job that the route's present stops cannot serve, or serve dearly.
+
+    Reloads and charges are tried in every gap. A night moves all that follows it to another day, which only the walk
+    can judge, so nights are tried on the last day alone, and mostly after its last stop.
+    """
     problem, task, own = search.problem, search.problem.tasks[job], search.routes[route]
     vehicle, gap, done = problem.vehicles[search.summaries[route].vehicle], head_of(search, route), 0
-    reloads = (vehicle.reloads and task.kind <= COLLECT) or problem.shifts[route].locked > 0
-    stays_out, unbounded = may_go_on(search, route, own.team, own.days, False), search.lenient or own.blame > 0
-    keeps_load = task.kind <= COLLECT and may_go_on(search, route, own.team, own.days, True)
-    while reloads or stays_out or keeps_load or vehicle.recharge_time >= 0:
+    reloads = (vehicle.reloads and needs_depot(task.kind)) or problem.shifts[route].locked > 0
+    charges, stays_out = vehicle.recharge_time >= 0, may_go_on(search, route, own.team, own.days, False)
+    keeps_load = needs_depot(task.kind) and may_go_on(search, route, own.team, own.days, True)
+    if not (reloads or charges or stays_out or keeps_load):
+        return
+    while True:
         node = search.nodes[gap]
-        done = 0 if node.trip == gap else done + (problem.amounts[gap, 0] if node.kind == task.kind else 0)
-        is_last, timely = search.nodes[node.next].kind == HEAD, unbounded or has_time(node, task)
-        if not node.closed and (task.run_order == 0 or keeps_run_order(search, gap, task)):
+        if node.trip == gap:
+            done = 0
+        elif node.kind == task.kind:
+            done += problem.amounts[gap, 0]
+        is_last = search.nodes[node.next].kind == HEAD
+        timely = has_time(node, task) or not is_bounded(search, search.summaries[route])
+        if not node.closed and keeps_run_order(search, gap, task):
             if reloads and timely:
                 _try_reloads(search, route, gap, job, done)
-            if vehicle.recharge_time >= 0 and timely and node.kind != HEAD:
+            if charges and timely and node.kind != HEAD:
                 _try_charges(search, route, gap, job)
             worth_a_night = is_last or search.settings.thorough or (stays_out and uniform(search) < MID_DAY_NIGHT_RATE)
             if stays_out and worth_a_night and node.shift == route + own.days - 1 and node.kind != HEAD:
                 _try_nights(search, route, gap, job, False)
-            if keeps_load and is_last and (search.chosen.route == NONE or search.settings.thorough):
+            if keeps_load and is_last and (search.placing.chosen.route == NONE or search.settings.thorough):
                 _try_nights(search, route, gap, job, True)
         if is_last:
             return

@@ -1,4 +1,4 @@
-"""Ruin and recreate under simulated annealing."""
+"""Ruin and recreate under simulated annealing: SISR, after Christiaens and Vanden Berghe (2020)."""
 
 from __future__ import annotations
 
@@ -6,12 +6,20 @@ import math
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NEVER, NONE
-from milkrun.search.insertion.best import insert
+from milkrun.search.insertion.best import BY_FORCE, insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
 from milkrun.search.operators.route_moves import change_route, shed_needless_stops
 from milkrun.search.operators.string_removal import next_centre, ruin, take_out_partners
 from milkrun.search.operators.swap_tails import split_route, swap_tails
+from milkrun.search.params import (
+    BARE_ROUTE_MOVE_RATE,
+    PENALISED_CENTRE_RATE,
+    PENALISED_DRAWS,
+    PENALISED_ROUTE_MOVE_RATE,
+    SQUEEZING_CENTRE_RATE,
+    UNPLANNED_CENTRE_RATE,
+)
 from milkrun.search.routes.edit import repair_all, take_out_all, walk_sketches
 from milkrun.search.routes.propagate import ease_penalties, propagate
 from milkrun.search.routes.sketches import has_changed
@@ -22,9 +30,6 @@ from milkrun.search.state.rng import any_of, uniform
 from milkrun.search.state.structs import MUST, UNBOUNDED, Search, Signal, tolled_value
 
 BETTER, LEVEL, WORSE = -1, 0, 1
-UNPLANNED_CENTRE_RATE = 0.15
-BARE_ROUTE_MOVE_RATE = 0.3
-PENALISED_CENTRE_RATE, PENALISED_ROUTE_MOVE_RATE, PENALISED_DRAWS = 0.5, 0.7, 100
 
 
 @inline
@@ -44,14 +49,14 @@ def _compare_unplanned(search: Search) -> tuple[int, int]:
     moved, verdict, deciding = search.moved, LEVEL, NEVER
     for position in range(moved.count):
         level = search.stakes[moved.items[position]].level
-        search.level_revenue[level] = search.level_weight[level] = 0.0
+        search.scratch.level_revenue[level] = search.scratch.level_weight[level] = 0.0
     for position in range(moved.count):
         stake, change = search.stakes[moved.items[position]], _left_out(search, moved.items[position])
-        search.level_revenue[stake.level] += change * stake.revenue
-        search.level_weight[stake.level] += change * stake.weight
+        search.scratch.level_revenue[stake.level] += change * stake.revenue
+        search.scratch.level_weight[stake.level] += change * stake.weight
     for position in range(moved.count):
         level = search.stakes[moved.items[position]].level
-        change = _sign(search.level_revenue[level]) or _sign(search.level_weight[level])
+        change = _sign(search.scratch.level_revenue[level]) or _sign(search.scratch.level_weight[level])
         if change and level < deciding:
             verdict, deciding = change, level
     return verdict, deciding
@@ -63,17 +68,22 @@ def _compare_absences(search: Search) -> int:
     count = absences = 0
     for position in range(search.moved.count):
         change = _left_out(search, search.moved.items[position])
-        count, absences = count + change, absences + change * (1 + search.absences[search.moved.items[position]])
+        count, absences = (
+            count + change,
+            absences + change * (1 + search.scratch.absences[search.moved.items[position]]),
+        )
     return BETTER if count < 0 else _sign(absences)
 
 
 @inline
 def _standing(search: Search) -> int:
     """How the iteration compares on all that outranks the objectives."""
-    verdict, level = _compare_unplanned(search) if search.unplanned.count or search.squeezing else (LEVEL, NEVER)
+    verdict, level = _compare_unplanned(search) if search.unplanned.count or search.mode.squeezing else (LEVEL, NEVER)
     if level == MUST:
         return verdict
-    return _sign(search.blame - search.journal.blame) or (_compare_absences(search) if search.squeezing else verdict)
+    return _sign(search.blame - search.journal.blame) or (
+        _compare_absences(search) if search.mode.squeezing else verdict
+    )
 
 
 @entry
@@ -85,16 +95,17 @@ def imbalance(search: Search) -> float:
         for shift in range(route.shift, route.shift + route.days):
             length = search.ledger.duties[shift].end - search.ledger.duties[shift].start
             longest, shortest, duties = max(longest, length), min(shortest, length), duties + 1
-    return search.aim.balance * (longest - (shortest if duties >= max(search.staffed_shifts, 1) else 0))
+    return search.aim.balance * (longest - (shortest if duties >= max(search.traits.staffed_shifts, 1) else 0))
 
 
 @kernel
 def _finish(search: Search) -> bool:
-    for saved in range(search.journal.route_count if search.sheds else 0):
-        shed_needless_stops(search, search.journal.routes[saved].shift)
+    if search.traits.sheds:
+        for saved in range(search.journal.route_count):
+            shed_needless_stops(search, search.journal.routes[saved].shift)
     if search.blame > 1e-9:
         ease_penalties(search)
-    return not search.interdependent or propagate(search)
+    return not search.traits.ties_routes or propagate(search)
 
 
 @kernel
@@ -109,15 +120,14 @@ def _penalised_job(search: Search, fallback: int) -> int:
 
 @inline
 def _propose(search: Search, threshold: float) -> bool:
-    near_unplanned = search.unplanned.count > 0 and uniform(search) < (
-        0.5 if search.squeezing else UNPLANNED_CENTRE_RATE
-    )
+    unplanned_rate = SQUEEZING_CENTRE_RATE if search.mode.squeezing else UNPLANNED_CENTRE_RATE
+    near_unplanned = search.unplanned.count > 0 and uniform(search) < unplanned_rate
     centre = any_of(search, search.unplanned) if near_unplanned else next_centre(search)
-    changes_route = len(search.route_moves) > 0 and uniform(search) < search.settings.route_move_rate
+    changes_route = len(search.traits.route_moves) > 0 and uniform(search) < search.settings.route_move_rate
     if search.blame > 1e-9 and uniform(search) < PENALISED_CENTRE_RATE:
         centre, changes_route = (
             _penalised_job(search, centre),
-            len(search.route_moves) > 0 and uniform(search) < PENALISED_ROUTE_MOVE_RATE,
+            len(search.traits.route_moves) > 0 and uniform(search) < PENALISED_ROUTE_MOVE_RATE,
         )
     if changes_route and search.ledger.route_of[centre] != NONE and uniform(search) < BARE_ROUTE_MOVE_RATE:
         touch(search, search.ledger.route_of[centre])
@@ -131,9 +141,9 @@ def _propose(search: Search, threshold: float) -> bool:
         return False
     if uniform(search) < search.settings.route_split_rate and not split_route(search, centre):
         return False
-    if search.mixed_fleet and uniform(search) < search.settings.downsizing_rate:
+    if search.traits.mixed_fleet and uniform(search) < search.settings.downsizing_rate:
         downsize_touched(search)
-    search.upsizing = search.mixed_fleet and uniform(search) < search.settings.upsizing_rate
+    search.mode.upsizing = search.traits.mixed_fleet and uniform(search) < search.settings.upsizing_rate
     if search.unplanned.count:
         enlist_unplanned(search, centre)
     return recreate(search, threshold)
@@ -148,10 +158,10 @@ def _looks_good(search: Search, threshold: float) -> bool:
 @inline
 def _change(search: Search, threshold: float) -> bool:
     """Sketches the change if it may. Jobs that a sketch has misplaced are placed again, by the walk."""
-    sketches = search.sketches and search.blame < 1e-9 and uniform(search) < search.settings.sketch_rate
-    search.sketching = search.padding = sketches
+    sketches = search.traits.sketches and search.blame < 1e-9 and uniform(search) < search.settings.sketch_rate
+    search.mode.sketching = search.mode.padding = sketches
     is_made = _propose(search, threshold)
-    search.sketching = False
+    search.mode.sketching = False
     if is_made and sketches:
         if not _looks_good(search, threshold):
             return False
@@ -162,38 +172,38 @@ def _change(search: Search, threshold: float) -> bool:
 
 @kernel
 def _note_best(search: Search, value: float, standing: int) -> None:
-    if search.squeezing:
+    if search.mode.squeezing:
         value = float(search.unplanned.count)
-    else:
-        for position in range(search.used.count if search.aim.spread or search.aim.easing else 0):
+    elif search.aim.spread or search.aim.easing:
+        for position in range(search.used.count):
             value -= search.routes[search.used.items[position]].guidance
-    if value < search.best_value - 1e-12 * abs(value) or (standing == BETTER and not search.squeezing):
-        search.best_value, search.improved = value, True
-        save(search, search.best)
+    if value < search.record.best_value - 1e-12 * abs(value) or (standing == BETTER and not search.mode.squeezing):
+        search.record.best_value, search.record.improved = value, True
+        save(search, search.record.best)
 
 
 @entry
 def anneal(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
     """Runs until it has made that many iterations, or another thread has."""
     balance = imbalance(search) if search.aim.balance else 0.0
-    for _ in range(iterations if search.movable.count else 0):
-        if signal.halt or (search.squeezing and search.unplanned.count == 0):
+    for _ in range(iterations):
+        if signal.halt or search.movable.count == 0 or (search.mode.squeezing and search.unplanned.count == 0):
             break
-        search.iterations += 1
+        search.record.iterations += 1
         threshold = tolled_value(search) + balance - temperature * math.log(uniform(search))
         standing = _standing(search) if _change(search, threshold) else WORSE
         new_balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
         if standing == BETTER or (standing == LEVEL and tolled_value(search) + new_balance < threshold):
             commit(search)
             balance = new_balance
-            search.accepted += 1
-            if search.tracking:
+            if search.record.tracking:
                 _note_best(search, search.value + balance, standing)
         else:
             roll_back(search)
-        for position in range(search.unplanned.count if search.squeezing else 0):
-            search.absences[search.unplanned.items[position]] += 1
-    signal.halt, search.padding = True, False
+        if search.mode.squeezing:
+            for position in range(search.unplanned.count):
+                search.scratch.absences[search.unplanned.items[position]] += 1
+    signal.halt, search.mode.padding = True, False
 
 
 @entry
@@ -205,7 +215,7 @@ def place_job(search: Search, job: int) -> None:
         member = tasks[member].bundle
     for position in range(search.moved.count):
         if tasks[search.moved.items[position]].kind != DROP:
-            insert(search, search.moved.items[position], UNBOUNDED / 2)
+            insert(search, search.moved.items[position], UNBOUNDED, BY_FORCE)
     is_whole = not search.problem.coupled or drop_incomplete_bundles(search)
     if is_whole and search.ledger.route_of[job] != NONE and _finish(search):
         commit(search)

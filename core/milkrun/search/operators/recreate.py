@@ -4,27 +4,23 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NONE
-from milkrun.search.insertion.best import insert, insert_alone
+from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, insert, insert_alone
 from milkrun.search.operators.string_removal import is_movable
+from milkrun.search.params import (
+    BY_STAKE_RATE,
+    ORDER_WEIGHTS,
+    STRAY_UNPLANNED_RATE,
+    UNPLANNED_TRIED,
+    UNPLANNED_TRIED_SQUEEZING,
+)
 from milkrun.search.routes.edit import repair_all, take_out
 from milkrun.search.state.index_set import add, contains
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search, tolled_value
 
 AT_RANDOM, LARGEST, FARTHEST, NEAREST, TIGHTEST, OPENS_FIRST, CLOSES_LAST = range(7)
-ORDERS = (
-    *[AT_RANDOM] * 4,
-    *[LARGEST] * 4,
-    *[FARTHEST] * 2,
-    NEAREST,
-    *[TIGHTEST] * 2,
-    OPENS_FIRST,
-    CLOSES_LAST,
-)
-TIMELESS_ORDERS = 11
-UNPLANNED_TRIED = 3
-UNPLANNED_TRIED_SQUEEZING = 15
-BY_STAKE_RATE = 0.5
+ORDERS = tuple(order for order, weight in enumerate(ORDER_WEIGHTS) for _ in range(weight))
+TIMELESS_ORDERS = ORDERS.index(TIGHTEST)
 
 
 @kernel
@@ -39,19 +35,19 @@ def _enlist(search: Search, job: int) -> None:
 @entry
 def enlist_unplanned(search: Search, centre: int) -> None:
     """Those near the ruin, and one from anywhere."""
-    wanted = UNPLANNED_TRIED_SQUEEZING if search.squeezing else UNPLANNED_TRIED
-    if search.unplanned.count <= wanted and (search.squeezing or search.settings.thorough):
+    wanted = UNPLANNED_TRIED_SQUEEZING if search.mode.squeezing else UNPLANNED_TRIED
+    if search.unplanned.count <= wanted and (search.mode.squeezing or search.settings.thorough):
         for position in range(search.unplanned.count):
             _enlist(search, search.unplanned.items[position])
         return
     for rank in range(-1, search.settings.neighbours):
-        job = centre if rank < 0 else search.neighbours[centre, rank].job
+        job = centre if rank < 0 else search.near.neighbours[centre, rank].job
         if contains(search.unplanned, job) and (rank < 0 or below(search, 2)):
             _enlist(search, job)
             wanted -= 1
             if wanted == 0:
                 return
-    if below(search, 4) == 0:
+    if uniform(search) < STRAY_UNPLANNED_RATE:
         _enlist(search, any_of(search, search.unplanned))
 
 
@@ -61,15 +57,17 @@ def _key(search: Search, job: int, order: int) -> float:
     if order == LARGEST:
         return -float(search.problem.amounts[job, 0])
     if order in (FARTHEST, NEAREST):
-        return search.remoteness[job] * (1 if order == NEAREST else -1)
+        return search.near.remoteness[job] * (1 if order == NEAREST else -1)
     if order == TIGHTEST:
         return float(task.latest - task.earliest)
-    return float(task.earliest if order == OPENS_FIRST else -task.latest if order == CLOSES_LAST else 0)
+    if order == OPENS_FIRST:
+        return float(task.earliest)
+    return -float(task.latest) if order == CLOSES_LAST else 0.0
 
 
 @kernel
 def _line_up(search: Search, by_stake: bool) -> int:
-    order, count = ORDERS[below(search, len(ORDERS) if search.timed else TIMELESS_ORDERS)], 0
+    order, count = ORDERS[below(search, len(ORDERS) if search.traits.timed else TIMELESS_ORDERS)], 0
     for position in range(search.moved.count):
         job = search.moved.items[position]
         if search.problem.tasks[job].kind == DROP or search.ledger.route_of[job] != NONE:
@@ -81,10 +79,13 @@ def _line_up(search: Search, by_stake: bool) -> int:
                 stake.level
                 - (contains(search.unplanned, job) + uniform(search) + stake.revenue / (1 + stake.revenue)) / 4
             )
-        while hole > 0 and search.keys[hole - 1] > key:
-            search.keys[hole], search.queue[hole] = search.keys[hole - 1], search.queue[hole - 1]
+        while hole > 0 and search.scratch.keys[hole - 1] > key:
+            search.scratch.keys[hole], search.scratch.queue[hole] = (
+                search.scratch.keys[hole - 1],
+                search.scratch.queue[hole - 1],
+            )
             hole -= 1
-        search.keys[hole], search.queue[hole] = key, job
+        search.scratch.keys[hole], search.scratch.queue[hole] = key, job
         count += 1
     return count
 
@@ -125,14 +126,19 @@ def drop_incomplete_bundles(search: Search) -> bool:
 @entry
 def recreate(search: Search, threshold: float) -> bool:
     """False if the result is sure to be rejected: a job is left out, or the value has passed the threshold."""
-    gainable = search.journal.blame > 1e-9 or search.squeezing
-    for position in range(search.moved.count if search.unplanned.count else 0):
-        gainable |= contains(search.unplanned, search.moved.items[position])
+    gainable = search.journal.blame > 1e-9 or search.mode.squeezing
+    if search.unplanned.count:
+        for position in range(search.moved.count):
+            gainable |= contains(search.unplanned, search.moved.items[position])
     count = _line_up(search, gainable and uniform(search) < BY_STAKE_RATE)
-    opens = count > 0 and uniform(search) < search.settings.opening_rate and insert_alone(search, search.queue[0])
-    for position in range(1 if opens else 0, count):
-        capped = search.insertions_cost and not gainable
-        placed = insert(search, search.queue[position], threshold - tolled_value(search) if capped else UNBOUNDED / 2)
+    opens = (
+        count > 0 and uniform(search) < search.settings.opening_rate and insert_alone(search, search.scratch.queue[0])
+    )
+    for position in range(int(opens), count):
+        if search.traits.insertions_cost and not gainable:
+            placed = insert(search, search.scratch.queue[position], threshold - tolled_value(search), IF_CHEAP)
+        else:
+            placed = insert(search, search.scratch.queue[position], UNBOUNDED, BY_FORCE)
         if not (placed or gainable):
             return False
     return not (gainable and search.problem.coupled) or drop_incomplete_bundles(search)

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import CHARGE, DEPOT, NIGHT, NONE
+from milkrun.problem.numbering import charge_task, depot_task, is_job, night_task
+from milkrun.problem.tables import CHARGE, DEPOT, NIGHT, NONE, Problem, Task
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.candidates import free_person, free_shift
 from milkrun.search.insertion.new_route import may_drive
-from milkrun.search.insertion.with_stops import night_task
+from milkrun.search.params import NIGHT_AT_BASE_RATE, STOP_MOVE_REACH
 from milkrun.search.routes.edit import SLIGHT_BLAME, begin_draft, draft_of, install, try_draft
 from milkrun.search.state.journal import clear, touch
-from milkrun.search.state.rng import any_of, below
+from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import Search, head_of
 
 NEW_SHIFT, NEW_TEAM, SWAP_SHIFTS, SWAP_DRIVERS, NEW_DEPOT, ADD_STOP, DROP_STOP, MOVE_STOP, JOIN_DAYS, SPLIT_TOUR = (
     range(10)
 )
+
+
+@inline
+def _at_depot(problem: Problem, task: Task, depot: int) -> int:
+    """The same visit or charge, at another depot."""
+    return depot_task(problem, depot) if task.kind == DEPOT else charge_task(problem, depot)
 
 
 @kernel
@@ -47,7 +54,7 @@ def move_to_shift(search: Search, draft: Draft, shift: int) -> bool:
     for index in range(draft.count):
         task = problem.tasks[draft.stops[index].task]
         if task.kind in (DEPOT, CHARGE) and not problem.vehicle_suits_depot[kind, task.depot]:
-            draft.stops[index].task += problem.own_depots[kind, 0] - task.depot
+            draft.stops[index].task = _at_depot(problem, task, problem.own_depots[kind, 0])
     return _staff(search, draft, True)
 
 
@@ -85,7 +92,7 @@ def _any_other_stop(search: Search, draft: Draft) -> int:
     """A random stop that is not a job."""
     chosen, seen = NONE, 0
     for index in range(search.problem.shifts[draft.route.shift].locked, draft.count):
-        if draft.stops[index].task >= search.problem.jobs:
+        if not is_job(search.problem, draft.stops[index].task):
             seen += 1
             chosen = index if below(search, seen) == 0 else chosen
     return chosen
@@ -119,10 +126,10 @@ def _edit_stops(search: Search, draft: Draft, kind: int) -> bool:
     problem, number, index = search.problem, draft.route.shift, _any_other_stop(search, draft)
     vehicle = problem.vehicles[search.summaries[number].vehicle]
     if kind == ADD_STOP:
-        task = problem.jobs + _any_depot(search, number)
-        task += problem.depots if vehicle.recharge_time >= 0 and below(search, 2) else 0
+        depot, charges = _any_depot(search, number), vehicle.recharge_time >= 0 and below(search, 2) == 1
+        task = charge_task(problem, depot) if charges else depot_task(problem, depot)
         if problem.teams[draft.route.team].nights and (vehicle.depots == 0 or below(search, 2)):
-            task = night_task(search, False)
+            task = night_task(search.problem, False)
         elif vehicle.depots == 0:
             return False
         _paste(draft, index + 1 if below(search, 2) else below(search, draft.count + 1), task)
@@ -132,11 +139,12 @@ def _edit_stops(search: Search, draft: Draft, kind: int) -> bool:
         old = problem.tasks[draft.stops[index].task]
         if old.kind == NIGHT or vehicle.depots < 2:
             return False
-        draft.stops[index].task += _any_depot(search, number) - old.depot
+        draft.stops[index].task = _at_depot(problem, old, _any_depot(search, number))
     else:
         task = _cut(draft, index)
         if kind == MOVE_STOP:
-            _paste(draft, min(max(index + below(search, 7) - 3, 0), draft.count), task)
+            index += below(search, 2 * STOP_MOVE_REACH + 1) - STOP_MOVE_REACH
+            _paste(draft, min(max(index, 0), draft.count), task)
     return True
 
 
@@ -147,7 +155,7 @@ def _join_days(search: Search, number: int) -> bool:
     other = number + route.days
     if problem.shifts[number].day + route.days >= problem.days or search.ledger.duties[other].route != other:
         return True
-    at_base = problem.vehicles[problem.shifts[number].vehicle].keeps_load and below(search, 4) == 0
+    at_base = problem.vehicles[problem.shifts[number].vehicle].keeps_load and uniform(search) < NIGHT_AT_BASE_RATE
     if (
         search.summaries[other].frozen
         or problem.shifts[other].locked
@@ -156,7 +164,7 @@ def _join_days(search: Search, number: int) -> bool:
         return True
     draft, head = draft_of(search, number), head_of(search, other)
     draft.tolerance += search.routes[other].blame
-    add_stop(draft, night_task(search, at_base))
+    add_stop(draft, night_task(search.problem, at_base))
     node = search.nodes[head].next
     if search.nodes[node].kind == DEPOT and below(search, 2):
         node = search.nodes[node].next
@@ -178,10 +186,10 @@ def _split_tour(search: Search, number: int) -> bool:
     search.draft, search.kept = search.kept, draft_of(search, number)
     first, second = search.kept, begin_draft(search, shift, team, person)
     night = first.count - 1
-    while first.stops[night].task < night_task(search, False):
+    while search.problem.tasks[first.stops[night].task].kind != NIGHT:
         night -= 1
     if search.problem.vehicles[search.summaries[number].vehicle].depots:
-        add_stop(second, search.problem.jobs + _any_depot(search, number))
+        add_stop(second, depot_task(search.problem, _any_depot(search, number)))
     for index in range(night + 1, first.count):
         add_stop(second, first.stops[index].task)
     first.count, second.tolerance = night, route.blame + SLIGHT_BLAME
@@ -191,7 +199,7 @@ def _split_tour(search: Search, number: int) -> bool:
 @entry
 def change_route(search: Search, number: int) -> bool:
     """Makes one change, if the route stays legal, whatever it costs. False means that the plan must be rolled back."""
-    problem, kind = search.problem, search.route_moves[below(search, len(search.route_moves))]
+    problem, kind = search.problem, search.traits.route_moves[below(search, len(search.traits.route_moves))]
     if search.routes[number].days == 0 or (problem.shifts[number].locked and kind <= SWAP_DRIVERS):
         return True
     if kind in (SWAP_SHIFTS, SWAP_DRIVERS):
@@ -216,7 +224,7 @@ def shed_needless_stops(search: Search, number: int) -> None:
     route, index = search.routes[number], search.problem.shifts[number].locked
     while route.days:
         draft = draft_of(search, number)
-        while index < draft.count and search.problem.tasks[draft.stops[index].task].kind < CHARGE:
+        while index < draft.count and search.problem.tasks[draft.stops[index].task].kind not in (CHARGE, NIGHT):
             index += 1
         if index >= draft.count:
             return

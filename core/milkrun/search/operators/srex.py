@@ -1,8 +1,9 @@
-"""Puts some routes of one plan into another, after Nagata and Kobayashi's selective route exchange (2010)."""
+"""Puts some routes of one plan into another, after Nagata and Kobayashi's SREX (2010)."""
 
 from __future__ import annotations
 
 from milkrun.jit import entry, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import NONE
 from milkrun.search.operators.recreate import drop_incomplete_bundles
 from milkrun.search.operators.string_removal import is_movable
@@ -20,11 +21,11 @@ def _make_way(search: Search, donated: Snapshot) -> bool:
     """Takes out the donated jobs, and the rest of each route that has thereby lost most of its own."""
     for stop in range(donated.stop_count):
         job = donated.tasks[stop]
-        if job < search.problem.jobs and is_movable(search, job):
+        if is_job(search.problem, job) and is_movable(search, job):
             take_out(search, job)
-        elif job < search.problem.jobs and (search.ledger.route_of[job] != NONE):
+        elif is_job(search.problem, job) and (search.ledger.route_of[job] != NONE):
             return False
-        elif job < search.problem.jobs:
+        elif is_job(search.problem, job):
             add(search.moved, job)
     for saved in range(search.journal.route_count):
         before = search.journal.routes[saved]
@@ -36,13 +37,14 @@ def _make_way(search: Search, donated: Snapshot) -> bool:
 @entry
 def exchange_routes(search: Search, donated: Snapshot) -> None:
     """The jobs that this displaces are left unplanned."""
-    holds, stop, duty = _make_way(search, donated), 0, 0
-    for position in range(donated.route_count if holds else 0):
+    if not _make_way(search, donated):
+        return roll_back(search)
+    stop = duty = 0
+    for position in range(donated.route_count):
         draft = saved_draft(search, donated, position, stop, duty)
         if find_room(search, draft):
             try_draft(search, draft)
         stop, duty = stop + donated.lengths[position], duty + donated.routes[position].days
-    if holds and drop_incomplete_bundles(search) and (not search.interdependent or propagate(search)):
-        commit(search)
-    else:
-        roll_back(search)
+    if drop_incomplete_bundles(search) and (not search.traits.ties_routes or propagate(search)):
+        return commit(search)
+    return roll_back(search)

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import BEFORE, NONE
+from milkrun.search.params import LARGEST_TIE_MOVED, SWEEP_WIDTH, WHOLE_TIE_RATE
 from milkrun.search.routes.edit import take_out, take_out_all
 from milkrun.search.state.index_set import contains
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import Search, head_of
-
-WHOLE_TIE_RATE = 0.5
-LARGEST_TIE_MOVED = 40
-SWEEP_WIDTH = 32  # jobs
 
 
 @inline
@@ -24,9 +22,9 @@ def is_movable(search: Search, job: int) -> bool:
 def next_centre(search: Search) -> int:
     """A large plan is swept, so that the routes and legs which an iteration needs are still in the cache."""
     while search.settings.dwell and search.movable.count > SWEEP_WIDTH:
-        search.sweep += 1
-        position = search.sweep // search.settings.dwell + below(search, SWEEP_WIDTH)
-        job = search.by_place[position % search.problem.jobs]
+        search.scratch.sweep += 1
+        position = search.scratch.sweep // search.settings.dwell + below(search, SWEEP_WIDTH)
+        job = search.near.by_place[position % search.problem.jobs]
         if contains(search.movable, job):
             return job
     return any_of(search, search.movable)
@@ -38,9 +36,9 @@ def _remove_string(search: Search, job: int, longest: float) -> None:
     settings, head, count, position = search.settings, head_of(search, search.ledger.route_of[job]), 0, 0
     node = search.nodes[head].next
     while node != head:
-        if node < search.problem.jobs:
+        if is_job(search.problem, node):
             position = count if node == job else position
-            search.route_jobs[count] = node
+            search.scratch.route_jobs[count] = node
             count += 1
         node = search.nodes[node].next
     length, spared = min(int(1 + uniform(search) * min(count, longest)), count), 0
@@ -54,9 +52,9 @@ def _remove_string(search: Search, job: int, longest: float) -> None:
     for index in range(first, first + length + spared):
         if (
             not spared_from <= index < spared_from + spared
-            and not search.problem.tasks[search.route_jobs[index]].locked
+            and not search.problem.tasks[search.scratch.route_jobs[index]].locked
         ):
-            take_out(search, search.route_jobs[index])
+            take_out(search, search.scratch.route_jobs[index])
 
 
 @kernel
@@ -92,8 +90,8 @@ def ruin(search: Search, centre: int) -> None:
     strings = int(1 + uniform(search) * max(4 * settings.mean_removed / (1 + longest) - 1, 1))
     if is_movable(search, centre) and uniform(search) < settings.emptying_rate:
         take_out_all(search, search.ledger.route_of[centre])
-    for rank in range(-1, search.ruin_reach):
-        job = centre if rank < 0 else search.neighbours[centre, rank].job
+    for rank in range(-1, search.near.listed):
+        job = centre if rank < 0 else search.near.neighbours[centre, rank].job
         if is_movable(search, job) and not search.summaries[search.ledger.route_of[job]].damaged:
             _remove_string(search, job, longest)
             strings -= 1

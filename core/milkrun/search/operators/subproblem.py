@@ -56,7 +56,7 @@ def merge_region(search: Search, snapshot: Snapshot, decomposition: Decompositio
         draft = saved_draft(search, snapshot, position, stop, duty)
         holds = holds and find_room(search, draft) and try_draft(search, draft)
         stop, duty = stop + snapshot.lengths[position], duty + snapshot.routes[position].days
-    if holds and (not search.interdependent or propagate(search)):
+    if holds and (not search.traits.ties_routes or propagate(search)):
         commit(search)
         for route in range(len(decomposition.route_owner)):
             decomposition.route_owner[route] = (

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import DELIVER, DROP, NONE, PICKUP
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.value import vehicle_value
 from milkrun.search.insertion.candidates import free_person, free_shift
+from milkrun.search.params import CUTS_TRIED, PARTNERS_TRIED
 from milkrun.search.routes.edit import begin_draft, redraft, try_draft
 from milkrun.search.routes.segments import head_segment, hop, in_time, tail_segment
 from milkrun.search.state.journal import clear, touch
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import HEAD, Search, head_of
-
-CUTS_TRIED = 6
-PARTNERS_TRIED = 12
 
 
 @inline
@@ -65,11 +64,13 @@ def _added_metres(search: Search, route: int, gap: int, other_gap: int) -> int:
 def _choose_cuts(search: Search, centre: int) -> tuple[int, int]:
     """A job near the centre, and one near that which could follow it."""
     route_of, chosen, least = search.ledger.route_of, (NONE, NONE), search.settings.tail_allowance * uniform(search)
-    for rank in range(min(CUTS_TRIED + search.moved.count, search.ruin_reach)):
-        job = search.neighbours[centre, rank].job
+    for rank in range(min(CUTS_TRIED + search.moved.count, search.near.listed)):
+        job = search.near.neighbours[centre, rank].job
         route = route_of[job]
-        for other_rank in range(min(PARTNERS_TRIED, search.ruin_reach) if _may_be_cut(search, route) else 0):
-            other = search.neighbours[job, other_rank].job
+        if not _may_be_cut(search, route):
+            continue
+        for other_rank in range(min(PARTNERS_TRIED, search.near.listed)):
+            other = search.near.neighbours[job, other_rank].job
             other_route, other_gap = route_of[other], search.nodes[other].previous
             if other_route == route or not _may_be_cut(search, other_route):
                 continue
@@ -127,21 +128,25 @@ def _cut_detour(search: Search, route: int, job: int) -> int:
 def split_route(search: Search, centre: int) -> bool:
     """Gives a route's tail to an empty shift, which one job alone would never pay for. False means roll back."""
     chosen, least, problem = NONE, 1 << 40, search.problem
-    for rank in range(min(CUTS_TRIED + search.moved.count, search.ruin_reach)):
-        job = search.neighbours[centre, rank].job
+    for rank in range(min(CUTS_TRIED + search.moved.count, search.near.listed)):
+        job = search.near.neighbours[centre, rank].job
         route = search.ledger.route_of[job]
         if (
             _may_be_cut(search, route)
-            and search.nodes[job].next < problem.jobs
+            and is_job(problem, search.nodes[job].next)
             and _loads_around(search, job)[0] != NONE
         ):
             metres = _cut_detour(search, route, job)
             chosen, least = (job, metres) if metres < least else (chosen, least)
     route = NONE if chosen == NONE else search.ledger.route_of[chosen]
-    if route == NONE or search.used.count >= search.most_routes or search.free_shifts[problem.shifts[route].group] == 0:
+    if (
+        route == NONE
+        or search.used.count >= search.mode.most_routes
+        or search.free_shifts[problem.shifts[route].group] == 0
+    ):
         return True
     per_metre = search.summaries[route].per_metre
-    opening = vehicle_value(search.problem, search.aim, route) + search.toll
+    opening = vehicle_value(search.problem, search.aim, route) + search.mode.toll
     if opening + least * per_metre > search.settings.tail_allowance * per_metre:
         return True
     shift, team, trip = (

@@ -11,11 +11,8 @@ from milkrun.jit import array
 from milkrun.problem.model import Model
 from milkrun.problem.tables import NONE
 from milkrun.search.operators.subproblem import Decomposition
+from milkrun.search.params import JOBS_A_REGION, ROUTES_A_REGION, UNPLANNED_WEIGHT
 from milkrun.search.solutions.solution import Solution
-
-JOBS_A_REGION = 120
-ROUTES_A_REGION = 5
-UNPLANNED_WEIGHT = 0.1
 
 
 class Decomposer:

@@ -19,18 +19,21 @@ import numpy as np
 from milkrun.jit import array
 from milkrun.search.operators.subproblem import merge_region
 from milkrun.search.parallel.exchange import Exchange
-from milkrun.search.parallel.threads import ISLANDS_MEET_AT, Cooling, Threads, Watcher
+from milkrun.search.parallel.threads import Cooling, Threads, Watcher
+from milkrun.search.params import (
+    DISTRIBUTED_JOBS,
+    ISLANDS_MEET_AT,
+    PHASES,
+    POST_SECONDS,
+    POSTING_INTERVAL,
+    SHORTEST_PHASE,
+)
 from milkrun.search.routes.snapshots import recount
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
 
 FORMAT = 1
 BEST, ORDER, REGION, FINISHED = range(4)
-SHORTEST_PHASE = 4.0
-LARGE = 2000  # jobs. With fewer, a region gains less than it loses in the post
-PHASES = 15
-POST_SECONDS = 1.0  # how long a plan takes to reach another worker, in a short run
-POSTING_INTERVAL = 0.25
 
 
 @dataclass
@@ -78,14 +81,14 @@ class OtherWorkers:
         return [message.plan for message in self.read().values() if message.kind in (BEST, FINISHED)]
 
     def divides(self, solution: Solution) -> bool:
-        is_large = self.threads.problem.jobs >= LARGE
+        is_large = self.threads.problem.jobs >= DISTRIBUTED_JOBS
         return is_large and self.threads.can_divide(solution, self.weights, self.exchange.workers)
 
     def anneal(self, solution: Solution, cooling: Cooling, watch: Watcher) -> Solution:
         if cooling.seconds < 2 * SHORTEST_PHASE:
             return self.threads.best(self.threads.anneal(solution, self.weights, cooling, watch), self.weights)
         leading, going_on = self.leads and self.divides(solution), [True]
-        phase = min(SHORTEST_PHASE * max(self.threads.problem.jobs / LARGE, 1), 2 * SHORTEST_PHASE)
+        phase = min(SHORTEST_PHASE * max(self.threads.problem.jobs / DISTRIBUTED_JOBS, 1), 2 * SHORTEST_PHASE)
         phases = min(int(cooling.seconds / phase), PHASES)
         marks = np.linspace(0, 1, phases + 1).tolist() if leading else [0, *ISLANDS_MEET_AT, 1]
         ends = self.threads.timer.now() + cooling.seconds

@@ -6,26 +6,29 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
-from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule
+from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule, has_long_timed_routes
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.engine.timer import Timer
 from milkrun.search.operators.annealing import anneal
 from milkrun.search.operators.subproblem import keep_to_region, merge_region
 from milkrun.search.parallel.decomposition import Decomposer
+from milkrun.search.params import (
+    EPOCH_SECONDS,
+    EPOCH_SECONDS_A_JOB,
+    ISLAND_EFFORT,
+    ISLANDS_MEET_AT,
+    LEAST_EPOCHS,
+    LONGEST_EPOCH,
+    MOST_JOBS_ON_ISLANDS,
+    MOST_JOBS_TRACKED,
+    MOST_MERGE_FAILURES,
+    QUENCH,
+)
 from milkrun.search.routes.snapshots import recount, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
+from milkrun.search.solutions.trade_offs import share_for_saving_vehicles
 from milkrun.search.state.structs import UNBOUNDED, Signal
-
-MOST_JOBS_TRACKED = 500
-EPOCH_SECONDS = 0.03
-EPOCH_SECONDS_A_JOB = 4e-5
-LONGEST_EPOCH = 0.5
-LEAST_EPOCHS = 25
-ISLANDS_MEET_AT = (0.4, 0.6, 0.75, 0.9)
-MOST_JOBS_ON_ISLANDS, ISLAND_EFFORT = 600, 2000  # the effort is one thread's, in iterations a job
-MOST_MERGE_FAILURES = 0.3
-QUENCH = 0.03
 
 # Called between epochs with a way to get the best plan so far. False ends the annealing.
 Watcher = Callable[[Callable[[], Solution]], bool]
@@ -61,7 +64,7 @@ class Threads:
 
     @property
     def iterations(self) -> int:
-        return sum(searcher.search.iterations for searcher in self.searchers)
+        return sum(searcher.search.record.iterations for searcher in self.searchers)
 
     def each(self, work: Callable[[int, Searcher], Any], count: int | None = None) -> list[Any]:
         others = [self.executor.submit(work, *pair) for pair in list(enumerate(self.searchers[:count]))[1:]]
@@ -81,21 +84,33 @@ class Threads:
         def run(number: int, searcher: Searcher) -> tuple[int, float]:
             if prepare:
                 prepare(number, searcher)
-            before, began = searcher.search.iterations, self.timer.now()
+            before, began = searcher.search.record.iterations, self.timer.now()
             # The first thread to finish halts the others, unless the run must be the same every time.
             anneal(
                 searcher.search, Signal() if self.timer.repeatable else signal, iterations, temperature * searcher.unit
             )
-            return searcher.search.iterations - before, self.timer.now() - began
+            return searcher.search.record.iterations - before, self.timer.now() - began
 
         self.timer.count(*max(self.each(run, count)))
 
+    def has_wandering_routes(self, solution: Solution, weights: Weights) -> bool:
+        """Long plain routes with windows, which no fixed cost holds together."""
+        is_long = self.searchers[0].stats.is_plain and has_long_timed_routes(self.searchers[0], solution)
+        return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
+
     def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
+        wander = self.has_wandering_routes(solutions[0], weights)
+
         def load(number: int, searcher: Searcher) -> None:
+            searcher.suit_routes(wander)
             searcher.aim_at(weights)
-            searcher.search.toll = 0.0
+            searcher.search.mode.toll = 0.0
             searcher.load(solutions[number % len(solutions)])
-            searcher.search.tracking, searcher.search.improved, searcher.search.best_value = tracking, False, UNBOUNDED
+            searcher.search.record.tracking, searcher.search.record.improved, searcher.search.record.best_value = (
+                tracking,
+                False,
+                UNBOUNDED,
+            )
 
         self.each(load)
 
@@ -111,7 +126,7 @@ class Threads:
         """With windows, ample annealings still end far apart, so a choice of plans gains more than more iterations."""
         stats, jobs = self.searchers[0].stats, self.problem.jobs
         is_ample = jobs <= MOST_JOBS_ON_ISLANDS and self.timer.rate * seconds > ISLAND_EFFORT * jobs
-        return bool(is_ample and stats.timed and stats.is_plain())
+        return bool(is_ample and stats.timed and stats.is_plain)
 
     def anneal(self, solution: Solution, weights: Weights, cooling: Cooling, watch: Watcher) -> list[Solution]:
         if (

@@ -3,17 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import (
-    BEST_DEPOT,
-    COLLECT,
-    DELIVER,
-    DEPOT,
-    NEVER,
-    NIGHT,
-    NONE,
-    Problem,
-    Vehicle,
-)
+from milkrun.problem.numbering import depot_task, is_job_kind, is_within_day
+from milkrun.problem.tables import BEST_DEPOT, COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, UNLIMITED, Problem, Vehicle
 from milkrun.rules.daily_hours import start_window
 from milkrun.rules.value import appraise, metre_value
 from milkrun.search.routes.segments import head_segment, hop, in_time, join, own_segment, tail_segment
@@ -27,8 +18,8 @@ def summarise(search: Search, summary: Summary, shift: int, team: int) -> None:
     summary.vehicle, summary.kind, summary.doorstep = own.vehicle, vehicle.kind, vehicle.doorstep
     summary.doorstep += problem.teams[team].doorstep
     summary.layer, summary.pace = problem.roads[vehicle.roads].layer, problem.roads[vehicle.roads].pace
-    summary.plain, summary.bounded, summary.damaged, summary.reshaped = vehicle.plain, True, False, False
-    summary.sketchable, summary.sketched = not (vehicle.packed or own.locked), False
+    summary.plain, summary.sketchable = search.traits.plain[own.vehicle], search.traits.sketchable[own.vehicle]
+    summary.bounded, summary.damaged, summary.reshaped, summary.sketched = True, False, False, False
     summary.calm = min(hours.calm, own.longest)
     summary.longest = min(hours.allowed + problem.teams[team].most_breaks, own.longest)
     summary.per_metre = metre_value(aim, vehicle)
@@ -54,7 +45,25 @@ def end_day(problem: Problem, node: Node, team: int, vehicle: Vehicle, goes_home
             depot = problem.own_depots[vehicle.kind, number]
             node.tail_latest = max(node.tail_latest, problem.closing[depot, problem.shifts[node.shift].day])
         if vehicle.depots == 1:
-            node.next_place = problem.tasks[problem.jobs + problem.own_depots[vehicle.kind, 0]].place
+            node.next_place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, 0])].place
+
+
+@inline
+def _longest_distance(problem: Problem, vehicle: Vehicle) -> int:
+    """In a day. Where distances change with the time of day, the bounds' own say nothing about it."""
+    if problem.roads[vehicle.roads].layered:
+        return UNLIMITED
+    return min(vehicle.range, vehicle.battery) if vehicle.recharge_time < 0 else vehicle.range
+
+
+@kernel
+def open_day(search: Search, node: Node, shift: int, team: int, vehicle: Vehicle, goes_home: bool) -> None:
+    """Makes the node the one gap of a shift that no route has."""
+    problem, duty, rules = search.problem, search.ledger.duties[shift], search.problem.teams[team]
+    start_day(problem, node, shift, team)
+    end_day(problem, node, team, vehicle, goes_home)
+    duty.spare_driving, duty.spare_metres = rules.driving, _longest_distance(problem, vehicle)
+    duty.spare_work = problem.hours[team, problem.shifts[shift].day].allowed - rules.briefing - rules.debriefing
 
 
 @inline
@@ -69,7 +78,7 @@ def spread_forward(search: Search, number: int) -> bool:
     node, feasible = search.nodes[number], True
     segment = head_segment(node)
     following = search.nodes[node.next]
-    while following.kind < NIGHT:
+    while is_within_day(following.kind):
         feasible &= in_time(segment, node.seconds, own_segment(following))
         segment = join(segment, node.seconds, own_segment(following))
         following.head_length, following.head_earliest, following.head_latest = segment
@@ -81,7 +90,7 @@ def spread_forward(search: Search, number: int) -> bool:
 def spread_backward(search: Search, number: int) -> None:
     node = search.nodes[number]
     segment = tail_segment(node)
-    while node.kind < NIGHT:
+    while is_within_day(node.kind):
         segment = join(own_segment(node), node.seconds, segment)
         node = search.nodes[node.previous]
         node.tail_length, node.tail_earliest, node.tail_latest = segment
@@ -111,7 +120,7 @@ def _find_trips(search: Search, route: int, empties_daily: bool) -> None:
             for quantity in range(search.problem.quantities):
                 search.delivered[trip, quantity] = search.collected[trip, quantity] = 0
         node.trip, node.supplied = trip, supplied
-        if node.kind < DEPOT:
+        if is_job_kind(node.kind):
             add_load(search, number, 1)
         number = node.next
         if number == head:
@@ -140,7 +149,7 @@ def _bound_day(search: Search, route: int, first: int) -> int:
         following = search.nodes[node.next]
         stays_out = following.kind == NIGHT and not problem.tasks[following.task].at_base
         node.shift, node.ends_day, node.next_place = shift, stays_out, following.place
-        if following.kind >= NIGHT:
+        if not is_within_day(following.kind):
             goes_home = not stays_out or search.nodes[following.next].kind == HEAD
             node.next_place = search.nodes[following.next].place
             end_day(problem, node, team, problem.vehicles[summary.vehicle], goes_home)
@@ -149,7 +158,7 @@ def _bound_day(search: Search, route: int, first: int) -> int:
         measure_gap(problem, summary, node)
         metres += 0 if node.ends_day else node.metres
         driving, work = driving + node.seconds, work + node.seconds + node.work
-        if following.kind >= NIGHT:
+        if not is_within_day(following.kind):
             break
         number = node.next
     duty.spare_driving = max(problem.teams[team].driving - driving, -NEVER)
@@ -166,6 +175,10 @@ def _bound_day(search: Search, route: int, first: int) -> int:
 
 @entry
 def bound_route(search: Search, route: int) -> None:
+    """Renews all that an insertion is tested against, so that each test then takes constant time.
+
+    A true bound must allow for the most breaks that a day could have. A padded route allows for those that it has.
+    """
     problem, summary, team = search.problem, search.summaries[route], search.routes[route].team
     vehicle, number = problem.vehicles[summary.vehicle], head_of(search, route)
     _find_trips(search, route, vehicle.ends_day_empty)
@@ -174,8 +187,7 @@ def bound_route(search: Search, route: int) -> None:
         search.nodes[number].shift = shift
         number = _bound_day(search, route, number)
         duty = search.ledger.duties[shift]
-        limit = min(vehicle.range, vehicle.battery) if vehicle.recharge_time < 0 else vehicle.range
-        duty.spare_metres = 1 << 60 if problem.roads[vehicle.roads].layered else limit - duty.metres
+        duty.spare_metres = _longest_distance(problem, vehicle) - duty.metres
         breaks = duty.end - duty.start - duty.working if summary.padded else problem.teams[team].most_breaks
         longest = min(problem.hours[team, problem.shifts[shift].day].allowed + breaks, problem.shifts[shift].longest)
         summary.longest = max(summary.longest, longest)

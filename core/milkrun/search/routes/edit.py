@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.problem.numbering import is_job, is_job_kind, is_within_day
 from milkrun.problem.tables import DELIVER, DEPOT, NEVER, NIGHT, NONE
 from milkrun.rules.draft import QUICK, Draft, add_stop
 from milkrun.rules.ledger import enter_job, leave_job
@@ -53,7 +54,7 @@ def draft_of(search: Search, number: int) -> Draft:
     node = search.nodes[head].next
     while node != head:
         add_stop(draft, search.nodes[node].task)
-        if search.problem.tracked and node < search.problem.jobs:
+        if search.problem.tracked and is_job(search.problem, node):
             copy_struct(draft.placements[draft.count - 1], search.ledger.placements[node])
         node = search.nodes[node].next
     return draft
@@ -77,7 +78,7 @@ def _link(search: Search, number: int, after: int) -> None:
 def _append(search: Search, draft: Draft, index: int, after: int) -> int:
     problem, stop = search.problem, draft.stops[index]
     number, task = stop.task, problem.tasks[stop.task]
-    if stop.kind < DEPOT:
+    if is_job_kind(stop.kind):
         enter_job(problem, search.ledger, draft.route.shift, number, draft.placements[index])
     else:
         number = search.spare_nodes.items[search.spare_nodes.count - 1]
@@ -86,7 +87,7 @@ def _append(search: Search, draft: Draft, index: int, after: int) -> int:
     node.task, node.kind, node.place, node.work = stop.task, stop.kind, stop.place, stop.work
     node.closed = index + 1 < problem.shifts[draft.route.shift].locked
     day_window(problem, node, draft.route.shift + stop.day - draft.stops[0].day)
-    if stop.kind < DEPOT:
+    if is_job_kind(stop.kind):
         node.work = least_work(search.summaries[draft.route.shift], task)
     elif stop.unbound or stop.kind == NIGHT:
         node.earliest, node.latest = -NEVER, NEVER
@@ -117,7 +118,7 @@ def install(search: Search, draft: Draft) -> None:
     head.place, head.closed = draft.vehicle.start, draft.stops[0].unbound or search.problem.shifts[number].locked > 0
     for index in range(draft.count):
         last = _append(search, draft, index, last)
-    summary.padded = search.padding and summary.sketchable and not summary.plain
+    summary.padded = search.mode.padding and summary.sketchable and not summary.plain
     if summary.padded:
         pad_with_delays(search, draft)
     bound_route(search, number)
@@ -185,7 +186,7 @@ def take_out(search: Search, job: int) -> None:
         summary.reshaped |= route.jobs == 0 or (node.kind == DELIVER and search.nodes[node.trip].deliveries == 0)
     else:
         delay = node.work - least_work(summary, problem.tasks[job])
-        previous.work += delay if previous.kind < NIGHT else 0  # a break stays when a job goes
+        previous.work += delay if is_within_day(previous.kind) else 0  # a break stays when a job goes
         summary.reshaped |= min(previous.kind, search.nodes[node.next].kind) >= DEPOT
 
 
@@ -194,7 +195,7 @@ def take_out_all(search: Search, number: int) -> None:
     head = head_of(search, number)
     node = search.nodes[head].next
     while node != head:
-        if node < search.problem.jobs and not search.problem.tasks[node].locked:
+        if is_job(search.problem, node) and not search.problem.tasks[node].locked:
             take_out(search, node)
         node = search.nodes[node].next
 

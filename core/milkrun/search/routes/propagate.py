@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import BEFORE, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import KEEP
 from milkrun.rules.walk import walk
+from milkrun.search.params import MOST_PROPAGATIONS, PENALISED_WALKS
 from milkrun.search.routes.edit import SLIGHT_BLAME, crams_too_far, draft_of, install, try_draft
 from milkrun.search.state.index_set import add, empty
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import Search, head_of
 
-MOST_PROPAGATIONS = 64
-PENALISED_WALKS = 3
 SHARED_FAULTS = (
     faults.STOCK | faults.START_TIME | faults.VEHICLE_TIME | faults.DAILY_REST | faults.WEEKLY_HOURS | faults.TIE
 )
@@ -24,10 +24,12 @@ def _list_followers(search: Search, job: int) -> None:
     problem, task = search.problem, search.problem.tasks[job]
     for number in range(task.first_tie, task.first_tie + task.ties):
         tie, follows = problem.ties[problem.job_ties[number]], False
-        for member in range(tie.first_member, tie.first_member + (tie.members if tie.kind == BEFORE else 0)):
+        if tie.kind != BEFORE:
+            continue
+        for member in range(tie.first_member, tie.first_member + tie.members):
             route = search.ledger.route_of[problem.tie_members[member]]
             if follows and route not in (NONE, search.ledger.route_of[job]):
-                add(search.stale, route)
+                add(search.scratch.stale, route)
             follows |= problem.tie_members[member] == job
 
 
@@ -36,15 +38,15 @@ def _list_dependants(search: Search, number: int) -> None:
     problem, head = search.problem, head_of(search, number)
     node = search.nodes[head].next
     while node != head:
-        if node < problem.jobs:
+        if is_job(problem, node):
             _list_followers(search, node)
         node = search.nodes[node].next
     shift = problem.shifts[number]
-    for later in range(
-        number + 1, number + problem.days - shift.day if problem.vehicles[shift.vehicle].stays_dirty else 0
-    ):
+    if not problem.vehicles[shift.vehicle].stays_dirty:
+        return
+    for later in range(number + 1, number + problem.days - shift.day):
         if search.ledger.duties[later].route == later:
-            add(search.stale, later)
+            add(search.scratch.stale, later)
 
 
 @kernel
@@ -66,11 +68,11 @@ def _retime(search: Search, number: int) -> bool:
 @entry
 def propagate(search: Search) -> bool:
     """Walks again the routes that depend on those touched. False if one of them no longer holds."""
-    stale, journal = search.stale, search.journal
+    stale, journal = search.scratch.stale, search.journal
     empty(stale)
     for saved in range(journal.route_count):
         route = search.routes[journal.routes[saved].shift]
-        if crams_too_far(search, route.shift, route.metres, route.jobs) and not search.lenient:
+        if crams_too_far(search, route.shift, route.metres, route.jobs) and not search.placing.lenient:
             before = journal.routes[saved]
             if route.metres * before.jobs > before.metres * route.jobs or before.jobs == 0:
                 return False

@@ -1,6 +1,7 @@
-"""Constant-time bounds on a run of stops with time windows, after Vidal et al. (2013).
+"""Duration segments: constant-time bounds on consecutive stops with time windows, after Vidal et al. (2013).
 
-They leave out breaks and take the fastest speeds of the day, so they never reject what the walk would accept.
+They leave out breaks and take the fastest speeds of the day, so they never reject what the walk would accept, unless
+the route is padded for a sketch.
 """
 
 from __future__ import annotations
@@ -16,14 +17,16 @@ NO_ROAD = 1 << 30
 
 
 class Segment(NamedTuple):
-    """A run's least length, and the range of start times that give it."""
+    """Consecutive stops, and the journeys between them."""
 
-    length: int
-    earliest: int
-    latest: int
+    length: int  # the least time from the start of the first one's work to the end of the last one's
+    earliest: int  # the first start that gives that length
+    latest: int  # the last start that meets every window
 
 
 class Hop(NamedTuple):
+    """A journey, at its quickest."""
+
     metres: int
     seconds: int
 
@@ -35,6 +38,10 @@ def in_time(first: Segment, seconds: int, second: Segment) -> bool:
 
 @inline
 def join(first: Segment, seconds: int, second: Segment) -> Segment:
+    """The second's windows, moved back by the time that it takes to reach it, narrow the first's starts.
+
+    If even the latest start arrives early, the wait cannot be avoided. It adds to the length, and that start is best.
+    """
     lead = first.length + seconds
     wait = max(second.earliest - lead - first.latest, 0)
     earliest = max(second.earliest - lead, first.earliest) - wait

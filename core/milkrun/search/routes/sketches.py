@@ -7,7 +7,7 @@ Most iterations are rejected, so most walks are saved. A sketched route keeps wh
 from __future__ import annotations
 
 from milkrun.jit import inline, kernel
-from milkrun.problem.tables import NIGHT, Task
+from milkrun.problem.tables import NIGHT
 from milkrun.rules.draft import Draft
 from milkrun.rules.value import eased_off
 from milkrun.search.routes.bounds import bound_route
@@ -17,13 +17,7 @@ from milkrun.search.state.structs import Search, Summary, head_of
 
 @inline
 def may_sketch(search: Search, summary: Summary) -> bool:
-    return search.sketching & summary.sketchable & (not summary.plain)
-
-
-@inline
-def is_unattached(task: Task) -> bool:
-    """The bounds know nothing of rules between jobs."""
-    return task.ties == 0 and not task.first_drop
+    return search.mode.sketching & summary.sketchable & (not summary.plain)
 
 
 @kernel

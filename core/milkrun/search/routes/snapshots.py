@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import KEEP, POLISH, Draft, add_stop
@@ -32,7 +33,7 @@ def save(search: Search, snapshot: Snapshot) -> None:
         node = search.nodes[head].next
         while node != head:
             snapshot.tasks[stops] = search.nodes[node].task
-            if search.problem.tracked and node < search.problem.jobs:
+            if search.problem.tracked and is_job(search.problem, node):
                 copy_struct(snapshot.placements[stops], search.ledger.placements[node])
             stops, node = stops + 1, search.nodes[node].next
         snapshot.lengths[position] = stops - first
@@ -95,7 +96,7 @@ def _announce(search: Search, snapshot: Snapshot) -> None:
         for day in range(route.days):
             enter_duty(search.problem, search.ledger, route, day, snapshot.duties[duty + day])
         for index in range(stop, stop + snapshot.lengths[position]):
-            if snapshot.tasks[index] < search.problem.jobs:
+            if is_job(search.problem, snapshot.tasks[index]):
                 enter_job(search.problem, search.ledger, route.shift, snapshot.tasks[index], snapshot.placements[index])
         stop, duty = stop + snapshot.lengths[position], duty + route.days
 
@@ -104,7 +105,7 @@ def _announce(search: Search, snapshot: Snapshot) -> None:
 def _withdraw(search: Search, snapshot: Snapshot, position: int, first_stop: int) -> None:
     leave_duties(search.problem, search.ledger, snapshot.routes[position])
     for stop in range(first_stop, first_stop + snapshot.lengths[position]):
-        if snapshot.tasks[stop] < search.problem.jobs:
+        if is_job(search.problem, snapshot.tasks[stop]):
             leave_job(search.problem, search.ledger, snapshot.tasks[stop])
 
 
@@ -137,7 +138,7 @@ def polish_route(search: Search, number: int) -> bool:
         old, new = search.ledger.duties[number + day], draft.duties[day]
         changed |= old.start != new.start or old.end != new.end
     install(search, draft)
-    if search.interdependent and not propagate(search):
+    if search.traits.ties_routes and not propagate(search):
         roll_back(search)
         return False
     return changed

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from milkrun.search.params import MOST_KEPT, WORTH_SHOWING
 from milkrun.search.solutions.objective import COST, Objective, Weights
 from milkrun.search.solutions.solution import Solution
 
 MOST_SHOWN = 10
-MOST_KEPT = 40
 DECISIVE = 3  # how many parts of a score are more than tie-breaks
-WORTH_SHOWING = 0.005  # a plan must beat each of the others by this share of some objective
 
 
 class Archive:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import NONE, Problem
 from milkrun.rules.draft import Placement
 from milkrun.search.state.structs import Snapshot
@@ -41,16 +42,17 @@ class Solution:
 
     def planned(self, problem: Problem) -> tuple[Any, Any]:
         """The planned jobs, and the position of each one's route."""
-        is_job = self.tasks < problem.jobs
-        return self.tasks[is_job], np.repeat(np.arange(len(self.routes)), self.lengths)[is_job]
+        jobs = is_job(problem, self.tasks)
+        return self.tasks[jobs], np.repeat(np.arange(len(self.routes)), self.lengths)[jobs]
 
-    def links(self, jobs: int) -> tuple[Any, Any]:
+    def links(self, problem: Problem) -> tuple[Any, Any]:
         """The stop before each job and the one after it."""
+        jobs = problem.jobs
         before, after, ends = np.full(jobs, NONE), np.full(jobs, NONE), np.cumsum(self.lengths)
-        earlier, later, is_job = np.roll(self.tasks, 1), np.roll(self.tasks, -1), self.tasks < jobs
+        earlier, later, served = np.roll(self.tasks, 1), np.roll(self.tasks, -1), is_job(problem, self.tasks)
         earlier[ends - self.lengths] = later[ends - 1] = NONE
-        earlier[earlier >= jobs] = later[later >= jobs] = NONE
-        before[self.tasks[is_job]], after[self.tasks[is_job]] = earlier[is_job], later[is_job]
+        earlier[~is_job(problem, earlier)] = later[~is_job(problem, later)] = NONE
+        before[self.tasks[served]], after[self.tasks[served]] = earlier[served], later[served]
         return before, after
 
     def part(self, positions: Any) -> Solution:

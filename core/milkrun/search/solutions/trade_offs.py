@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from milkrun.jit import array
+from milkrun.search.params import LARGE_FIXED_COSTS, LARGE_SHARE, MODEST_FIXED_COSTS, MODEST_SHARE
 from milkrun.search.solutions.objective import COST, Objective, Weights
 from milkrun.search.solutions.solution import Solution
-
-MODEST_SHARE, LARGE_SHARE = 0.1, 0.4
 
 
 def share_for_saving_vehicles(objective: Objective, solution: Solution, weights: Weights) -> float:
@@ -20,7 +19,9 @@ def share_for_saving_vehicles(objective: Objective, solution: Solution, weights:
     )
     fixed = float(((weights.get("Cost", 0.0) * daily + weights.get("ShiftsNumber", 0.0)) * routes["days"]).sum())
     share = fixed / max(sum(abs(weight) * objectives[name] for name, weight in weights.items()), 1e-9)
-    return LARGE_SHARE if share > 0.7 else MODEST_SHARE if share > 0.15 else 0.0
+    if share > LARGE_FIXED_COSTS:
+        return LARGE_SHARE
+    return MODEST_SHARE if share > MODEST_FIXED_COSTS else 0.0
 
 
 def trade_offs(objective: Objective, best: Solution) -> list[Weights]:

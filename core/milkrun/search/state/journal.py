@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
-from milkrun.problem.tables import DEPOT, NONE
+from milkrun.problem.numbering import is_job, is_job_kind
+from milkrun.problem.tables import NONE
 from milkrun.rules.draft import Duty, Route
 from milkrun.rules.ledger import enter_duty, enter_job, leave_duties, leave_job
 from milkrun.search.state.index_set import add, discard, empty
@@ -42,7 +43,7 @@ def clear(search: Search, number: int) -> None:
         return
     node = search.nodes[head].next
     while node != head:
-        if node < search.problem.jobs:
+        if is_job(search.problem, node):
             leave_job(search.problem, search.ledger, node)
         else:
             add(search.spare_nodes, node)
@@ -63,7 +64,7 @@ def _save_node(search: Search, number: int) -> None:
     line = journal.node_count
     journal.numbers[line] = number
     copy_struct(journal.nodes[line], search.nodes[number])
-    if number >= problem.jobs:
+    if not is_job(problem, number):
         for quantity in range(problem.quantities):
             journal.delivered[line, quantity] = search.delivered[number, quantity]
             journal.collected[line, quantity] = search.collected[number, quantity]
@@ -97,7 +98,7 @@ def _restore_node(search: Search, route: int, line: int) -> None:
     journal, problem = search.journal, search.problem
     number = journal.numbers[line]
     copy_struct(search.nodes[number], journal.nodes[line])
-    if journal.nodes[line].kind < DEPOT:
+    if is_job_kind(journal.nodes[line].kind):
         enter_job(problem, search.ledger, route, number, journal.placements[line])
         return
     discard(search.spare_nodes, number)

@@ -10,72 +10,72 @@ from milkrun.search.state.neighbours import Neighbour
 
 HEAD = 8  # the kind of the node that a ring starts from
 UNBOUNDED = 1e100
+MUST = 0  # the level of a job that outweighs penalties too
 
 
 class Node(Struct):
-    """A stop and the gap after it. Node n is job n; the routes' heads follow, then a members for other stops."""
+    """A stop and the gap after it. Node n is job n; the routes' heads follow, then spare nodes for other stops."""
 
-    next: Int32
+    next: Int32  # in the ring
     previous: Int32
     place: Int32
-    next_place: Int32
-    metres: Int32
-    seconds: Int32
-    # The day's stops up to the gap, and those after it, as segments.
-    head_length: Int32
+    next_place: Int32  # where the gap ends: at the next stop, or where the day does
+    metres: Int32  # of the gap
+    seconds: Int32  # the least that the gap takes
+    head_length: Int32  # these three are the segment of the day's stops up to the gap
     head_earliest: Int32
     head_latest: Int32
-    tail_length: Int32
+    tail_length: Int32  # and these three the segment of those after it
     tail_earliest: Int32
     tail_latest: Int32
-    work: Int32
-    earliest: Int32
+    work: Int32  # the least time at the stop; on a padded route, with the delays up to the next
+    earliest: Int32  # when that work may begin
     latest: Int32
-    trip: Int32  # the depot visit, or the start of the day, that the gap follows
+    trip: Int32  # the node of the depot visit, or the start of the day, that the gap follows
     task: Int32
-    kind: Int32
-    shift: Int32
-    deliveries: Int32  # of the trip that starts here
-    seen: Int32
+    kind: Int32  # the task's, or HEAD
+    shift: Int32  # of the day that the gap is in
+    deliveries: Int32  # how many the trip that starts here has
+    seen: Int32  # the stamp of the last job tried in the gap
     supplied: bool  # a depot visit comes before the gap
     received: bool  # one comes after it
-    ends_day: bool
-    closed: bool
+    ends_day: bool  # the night is spent here, so the gap is driven tomorrow
+    closed: bool  # nothing may go in the gap
 
 
 class Summary(Struct):
     """What the bounds need to know about a route."""
 
-    seen: Int32
-    open_to_job: bool
+    seen: Int32  # the stamp of the last job for which `open_to_job` was settled
+    open_to_job: bool  # that job is worth trying in its gaps
     frozen: bool  # another thread's
     plain: bool  # its bounds are exact while it is no longer than `calm`
     bounded: bool  # it breaks no rule, so its bounds mean something
-    sketchable: bool
-    padded: bool
+    sketchable: bool  # its rules allow a sketch
+    padded: bool  # its bounds hold the delays of its last walk, so they are estimates
     sketched: bool  # its value is an estimate, and it may break a rule
     metres: int  # by the bounds
-    seconds: int
-    only_trip: Int32  # NONE if it has several
+    seconds: int  # by the bounds
+    only_trip: Int32  # the node that starts its trip; NONE if it has several
     vehicle: Int32
-    kind: Int32
-    layer: Int32
-    pace: Int32
-    doorstep: Int32
-    calm: Int32
-    longest: Int32
-    failures: Int32
-    touched: bool
-    damaged: bool
+    kind: Int32  # of vehicle
+    layer: Int32  # of the matrices
+    pace: Int32  # as in `Roads`
+    doorstep: Int32  # what the vehicle and its drivers add to each job
+    calm: Int32  # a day no longer than this meets no break, limit or overtime
+    longest: Int32  # no legal day of it is longer
+    failures: Int32  # walks that it has failed for the job in hand
+    touched: bool  # the journal has it as it was
+    damaged: bool  # it has lost jobs, and needs `repair`
     reshaped: bool  # a removal has left it needing the walk
-    per_metre: float
+    per_metre: float  # in the aim's value
     per_second: float
 
 
 class Candidate(Struct):
-    """Up to three stops to add to a route, each after a given node."""
+    """Up to three stops to add to a route, each after a given node. Those that are not used are NONE."""
 
-    value: float
+    value: float  # what it is estimated to add
     route: Int32
     team: Int32  # NONE unless the route is empty
     group: Int32  # NONE unless the route moves to a shift of that group
@@ -88,25 +88,20 @@ class Candidate(Struct):
 
 
 class Detour(Struct):
-    """The metres that a stop would add in a gap, and the least in that gap or a later one."""
-
-    here: int
-    least: int
+    here: int  # the metres that a stop would add in a gap
+    least: int  # the least of that in this gap or a later one
 
 
 class Stake(Struct):
     """What is lost by leaving a job unplanned."""
 
-    level: Int32  # a lower one outweighs any number of higher ones; MUST outweighs penalties too
-    revenue: float
+    level: Int32  # a lower one outweighs any number of higher ones
+    revenue: float  # compared first, within a level
     weight: float
 
 
-MUST = 0
-
-
 class Journal(Struct):
-    """The touched routes as they were."""
+    """The touched routes as they were. Each count is how many rows of the tables below it are in use."""
 
     route_count: int
     routes: Table[Route]
@@ -114,21 +109,21 @@ class Journal(Struct):
     duty_count: int
     duties: Table[Duty]
     node_count: int
-    numbers: Table[Int32]
+    numbers: Table[Int32]  # of the saved nodes
     nodes: Table[Node]
     placements: Table[Placement]
     delivered: Grid[int]
     collected: Grid[int]
-    value: float
+    value: float  # of the whole plan
     blame: float
 
 
 class Snapshot(Struct):
-    """A whole plan, route after route."""
+    """A whole plan, route after route. Each count is how many rows of the tables below it are in use."""
 
     route_count: int
     routes: Table[Route]
-    lengths: Table[Int32]
+    lengths: Table[Int32]  # each route's number of stops
     duty_count: int
     duties: Table[Duty]
     stop_count: int
@@ -137,110 +132,152 @@ class Snapshot(Struct):
 
 
 class Settings(Struct):
+    """The reach of the moves, and their rates: the chance of each in an iteration. `params.py` has the values."""
+
     dwell: int  # iterations for each job that the sweep passes; 0 if there is no sweep
-    mean_removed: float
+    mean_removed: float  # jobs, in an iteration
     longest_string: float
-    split_rate: float
-    split_end_rate: float
-    blink_rate: float
+    split_rate: float  # that a string spares its middle
+    split_end_rate: float  # that the spared part ends, at each job
+    blink_rate: float  # that a gap is passed over
     sketch_rate: float
     route_move_rate: float
     tail_swap_rate: float
     tail_allowance: float  # the most metres that a tail swap may add
     route_split_rate: float
-    opening_rate: float
-    emptying_rate: float
+    opening_rate: float  # that the first job gets a route of its own
+    emptying_rate: float  # that a whole route is removed
     downsizing_rate: float
     upsizing_rate: float
-    neighbours: int
+    neighbours: int  # beside how many a job is tried
     sure_neighbours: int  # past these, the look ends at a neighbour that is `reach` times the best detour away
     reach: float
     passing_routes: int  # drawn at random for each job, which is tried at their ends
     walks_kept: int  # how many feasible insertions are measured exactly
-    walks_failed: int
-    failures_per_route: int
+    walks_failed: int  # how many may fail before the rest are given up
+    failures_per_route: int  # and how many in one route
     thorough: bool  # every gap of every route is tried
 
 
 class Signal(Struct):
-    halt: bool
+    halt: bool  # a thread has finished its epoch, so the others do too
+
+
+class Geography(Struct):
+    """Where the jobs lie. It never changes."""
+
+    neighbours: Grid[Neighbour]  # job, rank
+    listed: int  # how many neighbours each job has there
+    remoteness: Table[float]  # each job's metres from the nearest start
+    by_place: Table[Int32]  # the jobs, in the order of a curve that fills the map
+
+
+class Traits(Struct):
+    """Which parts of the search this problem and aim have a use for."""
+
+    plain: Table[bool]  # by vehicle. These four come from the table of rules
+    sketchable: Table[bool]  # by vehicle
+    sketchable_jobs: Table[bool]
+    ties_routes: bool  # a change to one route can change another
+    route_moves: Table[Int32]  # the kinds that could help
+    chained: bool  # some vehicle may reload, charge or stay out
+    timed: bool  # the jobs differ in their windows
+    sheds: bool  # routes may hold charges or overnights
+    mixed_fleet: bool  # vehicles differ in size
+    sketches: bool  # the bounds know enough of the rules and the aim for sketching to pay
+    insertions_cost: bool  # no insertion lowers the value, so an iteration can be given up early
+    staffed_shifts: int  # how many duties a balanced plan has
+    blame_value: float  # what a unit of blame counts for, in choosing a job's place
+
+
+class Mode(Struct):
+    """How the search behaves for the moment."""
+
+    squeezing: bool  # it is making room for unplanned jobs, and sets cost aside
+    most_routes: int  # no route is opened beyond this number
+    toll: float  # added to each route's value; a subsidy if negative
+    upsizing: bool  # in this iteration a route may move to a larger vehicle
+    sketching: bool  # changes are made on the bounds alone
+    padding: bool  # routes that are walked now get bounds with their delays in them
+
+
+class Placing(Struct):
+    """The look for one job's place."""
+
+    stamp: int  # new for each job, so that marks on nodes and routes need no clearing
+    cutoff: float  # a place must add less than this: the budget, or the best so far
+    lenient: bool  # the job may break rules
+    chosen: Candidate  # the best so far; its route is NONE if there is none
+    chosen_walked: bool  # the search's `kept` draft has it
+    candidate_count: int
+    candidates: Table[Candidate]  # those that wait for the walk
+    nearby_count: int
+    nearby: Table[Int32]  # the routes seen that could serve the job
+    drop_detours: Table[Detour]  # by node, for the drop of a courier pair
+    blank: Node  # the one gap of an empty shift
+    blank_summary: Summary
+    morning: Node  # the first gap of the day after a new night
+    least_opening: Table[float]  # by job: no new route for it adds less
+    until_blink: int  # gaps to go until one is passed over
+
+
+class Scratch(Struct):
+    """Working room for the operators."""
+
+    sweep: int  # how far the removals have come along the curve
+    route_jobs: Table[Int32]  # of the route that a string is cut from
+    queue: Table[Int32]  # the jobs to put back, in order
+    keys: Table[float]  # what the queue is sorted by
+    stale: IndexSet  # routes to walk again, as one that they depend on has changed
+    absences: Table[Int32]  # by job: the iterations that it has been left out, while squeezing
+    level_revenue: Table[float]  # by level: what this iteration has lost
+    level_weight: Table[float]
+
+
+class Record(Struct):
+    """What the annealing has met."""
+
+    iterations: int
+    tracking: bool  # each best plan is saved as it is met
+    improved: bool  # `best` holds one
+    best_value: float  # while squeezing, its number of unplanned jobs
+    best: Snapshot
 
 
 class Search(Struct):
     problem: Problem
-    ledger: Ledger
     aim: Aim
+    stakes: Table[Stake]  # by job
     settings: Settings
-    neighbours: Grid[Neighbour]
-    ruin_reach: int  # how many neighbours each job has listed
-    remoteness: Table[float]
-    by_place: Table[Int32]  # the jobs, in the order of a curve that fills the map
-    sweep: int
-    stakes: Table[Stake]
-    random: int
+    near: Geography
+    traits: Traits
+    mode: Mode
+    placing: Placing
+    scratch: Scratch
+    record: Record
+    random: int  # the state of the generator
+    draft: Draft  # for the next walk
+    kept: Draft  # a second, for the best insertion so far or the other route of a move
 
+    # The plan
+    ledger: Ledger
     nodes: Table[Node]
-    routes: Table[Route]
+    routes: Table[Route]  # by shift; an unused one has no days
     summaries: Table[Summary]
-    delivered: Grid[int]  # trip, quantity
+    delivered: Grid[int]  # the node that starts a trip, quantity
     collected: Grid[int]
     spare_nodes: IndexSet
-    used: IndexSet
-    unplanned: IndexSet
-    free_shifts: Table[Int32]  # by group
-    free_people: Grid[Int32]  # driver, day
-    value: float
-    blame: float
-    journal: Journal
-
+    used: IndexSet  # routes
+    unplanned: IndexSet  # as of the last commit
     movable: IndexSet  # the jobs that this thread may move
-    moved: IndexSet  # the jobs taken out or tried in this iteration
-    stale: IndexSet
-    queue: Table[Int32]
-    keys: Table[float]
-    route_jobs: Table[Int32]
-    absences: Table[Int32]
-    level_revenue: Table[float]
-    level_weight: Table[float]
+    free_shifts: Table[Int32]  # how many, by group
+    free_people: Grid[Int32]  # driver, day
+    value: float  # the sum over the routes
+    blame: float
 
-    draft: Draft
-    kept: Draft  # the best insertion walked so far
-    stamp: int
-    until_blink: int
-    cutoff: float
-    lenient: bool  # the job in hand may break rules
-    chosen: Candidate
-    chosen_walked: bool
-    candidate_count: int
-    candidates: Table[Candidate]
-    nearby_count: int
-    nearby: Table[Int32]  # the routes seen for the job in hand
-    drop_detours: Table[Detour]  # by node
-    blank: Node
-    least_opening: Table[float]
-    blame_value: float
-
-    route_moves: Table[Int32]  # the kinds that this problem has a use for
-    most_routes: int
-    chained: bool  # some vehicle may reload, charge or stay out
-    timed: bool  # the jobs differ in their windows
-    interdependent: bool  # a change to one route can change another
-    sheds: bool  # routes may hold charges or overnights
-    mixed_fleet: bool
-    upsizing: bool
-    toll: float  # added to each route's value for a while; a subsidy if negative
-    squeezing: bool
-    sketches: bool  # the bounds know enough of this problem and aim for sketching to pay
-    sketching: bool
-    padding: bool  # routes that are walked now get bounds with their delays in them
-    insertions_cost: bool  # no insertion lowers the value, so an iteration can be given up early
-    staffed_shifts: int  # how many duties a balanced plan has
-    tracking: bool
-    best_value: float
-    best: Snapshot
-    improved: bool
-    iterations: int
-    accepted: int
+    # The iteration in progress
+    journal: Journal
+    moved: IndexSet  # the jobs taken out or tried
 
 
 @inline
@@ -250,4 +287,4 @@ def head_of(search: Search, route: int) -> int:
 
 @inline
 def tolled_value(search: Search) -> float:
-    return search.value + search.toll * search.used.count
+    return search.value + search.mode.toll * search.used.count

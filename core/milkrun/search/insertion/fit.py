@@ -1,0 +1,180 @@
+"""The one test and price of an insertion, for a single job, a pair, a chain of stops and a change of vehicle.
+
+`set_out` from a gap's node, `call_at` each new stop, `pass_by` any old stop between them, and then ask the `price`.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from milkrun.jit import inline, kernel
+from milkrun.problem.numbering import is_within_day
+from milkrun.problem.tables import NIGHT, NONE, TOO_FAR, Task
+from milkrun.rules.stock import has_stock, stock_charge
+from milkrun.rules.value import eased_off
+from milkrun.search.routes.segments import Hop, Segment, head_segment, in_time, join, own_segment, tail_segment
+from milkrun.search.state.rng import uniform
+from milkrun.search.state.structs import UNBOUNDED, Node, Search, Summary
+
+
+class Passage(NamedTuple):
+    """The day so far, with new stops in it."""
+
+    length: int  # these three are its segment
+    earliest: int
+    latest: int
+    missed: int  # how many windows
+    place: int  # of its last stop
+    metres: int  # these three are what the new stops have added
+    driving: int
+    work: int
+
+
+@inline
+def set_out(node: Node) -> Passage:
+    return Passage(node.head_length, node.head_earliest, node.head_latest, 0, node.place, 0, 0, 0)
+
+
+@inline
+def _segment(passage: Passage) -> Segment:
+    return Segment(passage.length, passage.earliest, passage.latest)
+
+
+@inline
+def _extended(passage: Passage, seconds: int, place: int, own: Segment, added: Hop, work: int) -> Passage:
+    length, earliest, latest = join(_segment(passage), seconds, own)
+    missed = passage.missed + (not in_time(_segment(passage), seconds, own))
+    metres, driving = passage.metres + added.metres, passage.driving + added.seconds
+    return Passage(length, earliest, latest, missed, place, metres, driving, passage.work + work)
+
+
+@inline
+def call_at(passage: Passage, leg: Hop, place: int, own: Segment) -> Passage:
+    return _extended(passage, leg.seconds, place, own, leg, own.length)
+
+
+@inline
+def pass_by(passage: Passage, leg: Hop, gap: Node, stop: Node) -> Passage:
+    """On to the stop that ends the gap, by `leg` in place of the gap's own. After a night, times start afresh."""
+    added = Hop(leg.metres - gap.metres, leg.seconds - gap.seconds)
+    if stop.kind == NIGHT:
+        metres = passage.metres + (0 if gap.ends_day else added.metres)
+        place = passage.place if gap.ends_day else stop.place
+        return Passage(stop.head_length, stop.head_earliest, stop.head_latest, passage.missed, place, metres, 0, 0)
+    return _extended(passage, leg.seconds, stop.place, own_segment(stop), added, 0)
+
+
+@inline
+def is_bounded(search: Search, summary: Summary) -> bool:
+    """Whether the bounds may rule an insertion out. They may not where rules are being broken."""
+    return summary.bounded & (not search.placing.lenient)
+
+
+@inline
+def may_pay(search: Search, summary: Summary, metres: int) -> bool:
+    """Distance is known before anything else, and it alone rules out most gaps."""
+    return metres * summary.per_metre - search.aim.cram < search.placing.cutoff
+
+
+@inline
+def has_time(node: Node, task: Task) -> bool:
+    """Even with no travel, the job needs its window to overlap the gap."""
+    arrives_in_time = node.head_earliest + node.head_length <= task.latest
+    return arrives_in_time & (task.earliest + task.least_work <= node.tail_latest)
+
+
+@inline
+def _within_limits(search: Search, node: Node, metres: int, driving: int, work: int) -> bool:
+    duty = search.ledger.duties[node.shift]
+    if driving > duty.spare_driving or driving + work > duty.spare_work:
+        return False
+    return node.ends_day or metres <= duty.spare_metres
+
+
+@inline
+def _standing_value(search: Search, route: int, seconds: int) -> float:
+    """What the aim adds for one more job on this route, beyond distance and time."""
+    aim, shift, own = search.aim, search.problem.shifts[route], search.routes[route]
+    value = aim.spread * seconds * (2 * own.seconds + seconds)
+    if aim.easing:
+        before = eased_off(search.problem, aim, own, own.jobs) if own.days else 0.0
+        value += before - eased_off(search.problem, aim, own, own.jobs + 1)
+    return value + aim.lateness * shift.day - (aim.cram if shift.cram_limit else 0.0)
+
+
+@inline
+def price(search: Search, route: int, summary: Summary, node: Node, passage: Passage, leg: Hop) -> tuple[float, bool]:
+    """What the new stops add if `leg` then leads to the end of the node's gap, and whether that needs no walk.
+
+    UNBOUNDED if the bounds rule them out. A rule that has a price adds its least here.
+    """
+    reached, tail, seconds = _segment(passage), tail_segment(node), 0 if node.ends_day else leg.seconds
+    metres, driving = passage.metres + leg.metres - node.metres, passage.driving + seconds - node.seconds
+    length = join(reached, seconds, tail).length
+    holds = (passage.missed == 0) & in_time(reached, seconds, tail) & (length <= summary.longest)
+    if holds and (summary.plain or _within_limits(search, node, metres, driving, passage.work)):
+        added = length - join(head_segment(node), node.seconds, tail).length
+    elif is_bounded(search, summary):
+        return UNBOUNDED, False
+    else:
+        added = driving + passage.work
+    value = metres * summary.per_metre + added * summary.per_second + _standing_value(search, route, added)
+    return value, summary.plain & is_bounded(search, summary) & (length <= summary.calm)
+
+
+@inline
+def may_serve(search: Search, vehicle: int, kind: int, job: int) -> bool:
+    barred = search.problem.barred[job, kind]
+    if search.placing.lenient:
+        barred &= TOO_FAR
+    return barred == 0 and search.problem.tasks[job].vehicle in (NONE, vehicle)
+
+
+@kernel
+def _keeps_run_order(search: Search, gap: int, task: Task) -> bool:
+    node = search.nodes[gap]
+    while is_within_day(node.kind):
+        if search.problem.tasks[node.task].run_order > task.run_order:
+            return False
+        node = search.nodes[node.previous]
+    node = search.nodes[search.nodes[gap].next]
+    while is_within_day(node.kind):
+        if 0 < search.problem.tasks[node.task].run_order < task.run_order:
+            return False
+        node = search.nodes[node.next]
+    return True
+
+
+@inline
+def keeps_run_order(search: Search, gap: int, task: Task) -> bool:
+    return task.run_order == 0 or _keeps_run_order(search, gap, task)
+
+
+@inline
+def keeps_place(search: Search, gap: int, task: Task) -> bool:
+    """The gap is on the job's Day, and where its RunOrder puts it."""
+    day = search.problem.shifts[search.nodes[gap].shift].day
+    return task.day in (NONE, day) and keeps_run_order(search, gap, task)
+
+
+@kernel
+def depot_value(search: Search, job: int, depot: int, day: int) -> float:
+    """The charge for the job's goods there, or UNBOUNDED if the depot cannot serve it."""
+    problem = search.problem
+    if not (
+        search.placing.lenient or (problem.handles[job, depot] and has_stock(problem, search.ledger, job, depot, day))
+    ):
+        return UNBOUNDED
+    return search.aim.cost * stock_charge(problem, job, depot, day)
+
+
+@inline
+def blinks(search: Search) -> bool:
+    """Now and then a position is passed over, so that the greedy order is not all that decides."""
+    placing = search.placing
+    placing.until_blink -= 1
+    if placing.until_blink >= 0:
+        return False
+    placing.until_blink = int(-math.log(uniform(search)) / max(search.settings.blink_rate, 1e-9))
+    return search.settings.blink_rate > 0

@@ -1,0 +1,172 @@
+"""Every tuning constant of the search, each with its reason.
+
+A *hop* is the value of a typical leg between neighbouring jobs. An *effort* is a number of iterations for each job.
+Gains are from a few runs on a few instances, so small ones may be noise. A *point* is a percent of the best known cost.
+"""
+
+# Neighbours
+LISTED_NEIGHBOURS = 128  # enough to reach several routes around a job, at 1 KB a job
+SCALE_NEIGHBOURS = 10  # a hop is the mean leg to these
+WAIT_WEIGHT, LATE_WEIGHT = 0.2, 1.0  # how waiting and lateness count as distance, as in Vidal et al. (2013)
+JOBS_AT_ONCE = 512  # for one thread to list, so that the threads end together
+
+# Values, in hops
+TIE_BREAK = 1e-7  # far below a printed difference, and above rounding
+CRAM_BONUS = 20  # a job on a Locking shift outweighs any ordinary detour
+BLAME_VALUE = 1e6  # a penalty outweighs any cost
+
+# Sizes, in jobs
+TINY_JOBS = 12  # short rounds search such a request through
+THOROUGH_JOBS = 25  # every gap can be tried. On larger requests that gains nothing
+FAR_SIGHTED_JOBS = 600  # up to here, trying the ends of passing routes gains 0.2 points, unless there are windows
+SWEPT_JOBS = 1500  # a smaller plan stays in the cache anyway. At 10,000 a sweep doubles the iterations
+LONG_ROUTE = 20  # with windows, routes this long wander, so a job's best gap is often far from its neighbours
+
+# The fields of `Settings`. Removal sizes and the blink are those of Christiaens and Vanden Berghe (2020); other sizes,
+# or a hotter start, help some instances and harm others.
+USUAL_SETTINGS = {
+    "mean_removed": 10,
+    "longest_string": 10,
+    "split_rate": 0.5,
+    "split_end_rate": 0.02,
+    "blink_rate": 0.01,
+    "sketch_rate": 0.95,  # twice the iterations. The rest are walked, to find what the bounds misjudge
+    "route_move_rate": 0.1,
+    "opening_rate": 0.01,  # more opening and emptying harms tours of several days
+    "emptying_rate": 0.002,
+    "tail_swap_rate": 0.25,
+    "tail_allowance": 3,
+    "route_split_rate": 0.05,
+    "downsizing_rate": 0.05,
+    "upsizing_rate": 0.15,  # at every insertion it locks a fleet into its large vehicles
+    "neighbours": 80,
+    "sure_neighbours": 10,
+    "reach": 3.0,
+    "walks_kept": 1,  # the bounds nearly always rank the best gap first
+    "walks_failed": 6,
+    "failures_per_route": 2,
+}
+TIMED_SETTINGS = {"neighbours": 96, "reach": 8.0}  # windows close most of the near gaps
+SKETCHED_SETTINGS = {"neighbours": 48, "reach": 3.0}  # an iteration is dearer, so more of them beat a wider look
+FAR_SIGHTED_SETTINGS = {"passing_routes": 5}
+SWEPT_SETTINGS = {"dwell": 3}
+THOROUGH_SETTINGS = {  # time is ample, and the rules matter more than the map
+    "thorough": True,
+    "blink_rate": 0.05,
+    "sketch_rate": 0.0,
+    "route_move_rate": 0.3,
+    "opening_rate": 0.1,
+    "emptying_rate": 0.1,
+    "walks_kept": 4,
+    "walks_failed": 60,
+    "failures_per_route": 60,
+}
+LONG_ROUTE_SETTINGS = {  # with the colder end, a quarter off the gap
+    "neighbours": LISTED_NEIGHBOURS,
+    "reach": 30.0,
+    "passing_routes": 4,
+    "tail_swap_rate": 0.5,
+    "tail_allowance": 8,
+    "split_end_rate": 0.1,
+}
+
+# Insertion. These bound the work on one job, however large the fleet.
+MOST_CANDIDATES = 4096
+FAR_ROUTES_TRIED = 8
+CHAIN_ROUTES_TRIED = 3
+ROUTES_TRIED_IN_NEED = 40  # when the job would otherwise be left out
+ROUTES_RESIZED = 4
+GROUPS_TRIED = 12
+TEAMS_TRIED = 6
+LENIENT_WALKS = 24  # the bounds cannot rank penalties, so only walks can
+MID_DAY_NIGHT_RATE = 0.3  # a night nearly always belongs after the day's last stop
+MOST_DIAGNOSES = 400  # walks to find why one job is unplanned
+
+# Keeping routes in step
+MOST_PROPAGATIONS = 64  # beyond four for each route; more means that two routes keep pushing each other later
+PENALISED_WALKS = 3  # for each iteration, of routes whose penalty another route may have lifted
+POLISHING_PASSES = 6
+
+# Operators
+SWEEP_WIDTH = 32  # jobs whose routes fit in the cache together
+WHOLE_TIE_RATE = 0.5  # a whole tie can change route, and a part of one can only be reordered
+LARGEST_TIE_MOVED = 40
+CUTS_TRIED, PARTNERS_TRIED = 6, 12  # a good tail swap joins near neighbours
+ORDER_WEIGHTS = (4, 4, 2, 1, 2, 1, 1)  # of the orders in `recreate.py`; the first four are SISR's
+UNPLANNED_TRIED = 3  # in an iteration: most will not fit, and each costs a wide look
+UNPLANNED_TRIED_SQUEEZING = 15
+STRAY_UNPLANNED_RATE = 0.25  # so that a job with no planned neighbours is tried too
+BY_STAKE_RATE = 0.5  # important jobs first keeps them in; the other orders pack better
+UNPLANNED_CENTRE_RATE, SQUEEZING_CENTRE_RATE = 0.15, 0.5  # room is made where it is wanted
+BARE_ROUTE_MOVE_RATE = 0.3  # a good change of vehicle or day is not hidden by a bad removal
+PENALISED_CENTRE_RATE, PENALISED_ROUTE_MOVE_RATE = 0.5, 0.7  # penalties outrank cost, so they get the attention
+PENALISED_DRAWS = 100
+NIGHT_AT_BASE_RATE = 0.25  # it pays less often than a night away
+STOP_MOVE_REACH = 3  # positions
+
+# First plans
+DEPOTS_TRIED, BASE_NIGHTS_TRIED, CREWS_TRIED = 4, 3, 8  # these bound the walks for one given tour
+LEAST_SHAKE = 0.7  # of a job's remoteness, so that first plans differ
+
+# Heat, in hops
+HOTTEST, COLDEST = 3.0, 0.08
+HURRIED_COLDEST = 0.16  # a short run gains more from moving than from settling
+HURRIED_TO_CALM = (50, 600)  # efforts
+REHEATED, LEAST_HEAT = 1.0, 0.3  # for going on from a good plan without undoing it
+SEED_REDONE_IN = 200  # the effort to make good each hop of heat
+SHIFT_COST_HEAT = 2.5  # where shifts have a cost of their own, moves come in larger steps
+LONG_ROUTE_CHILL = 0.6  # windows put a job's neighbours far off, so a hop overstates the smallest moves
+QUENCH = 0.03  # the last share of an annealing takes only gains
+SQUEEZING_HEAT = 3.0  # cost matters little while room is being made
+
+# Fixed costs while a plan is hot. Easing and the toll gain 1% on 1,000 grocery jobs. A toll on routes with no fixed
+# cost doubles the gap on long ones, which need the subsidy instead.
+EASING, EASING_ENDS = 0.8, 0.7  # the share eased, and the progress at which it is gone
+FULL = 1.2  # times the mean number of jobs in a shift
+TOLL = 3.5  # times what is eased off an empty shift
+SUBSIDY, SUBSIDY_ENDS = 0.05, 0.6  # of the mean value of a route
+
+# How a round is spent
+TINY_ROUND, TINY_ROUNDS = 0.03, 3  # seconds, and the fewest rounds
+TINY_PATIENCE = 2500  # the effort without a gain that ends a tiny request
+SQUEEZE_SHARE = 0.15
+MODEST_SHARE, LARGE_SHARE = 0.1, 0.4  # for saving vehicles
+MODEST_FIXED_COSTS, LARGE_FIXED_COSTS = 0.15, 0.7  # the share of the plan's value that calls for each
+SAVING_FROM = 10  # with less effort, the time is better spent on annealing
+TRADE_OFF_SHARES = (0.06, 0.42)  # they cost the cheapest plan little if time is ample, and much if it is scarce
+SCARCE_TO_AMPLE = (200, 3000)  # efforts
+PLENTY = 1000  # the effort at which a trade-off can afford to start hot
+GLANCE_SECONDS, GLANCE_JOBS = 1.0, 2000  # looking at a plan takes time in proportion to its size
+MOST_JOBS_TRACKED = 500  # saving each best plan as it is met costs too much on a larger one
+
+# Trade-offs
+MOST_KEPT = 40
+WORTH_SHOWING = 0.005  # a plan must beat each of the others by this share of some objective
+
+# The genetic strategy. It is behind annealing at 24 s, and ahead at 60 s on long routes with windows.
+BREEDING_FROM = 400  # iterations for each job squared, past which one annealing has little left to gain
+PLAIN_BREEDING_FROM, PLAIN_BREEDING_EFFORT = 15e6, 15_000  # for plain routes: iterations in all, and effort
+POPULATION, GENERATIONS = 8, 600
+FOUNDING_SHARE = 0.3
+LEAST_EDUCATION = 3000  # iterations
+EDUCATION_HEATS = (0.25, 0.25, 0.5, 1.0)  # long routes gain from a cool one, and mixed fleets from a hot one
+ALIKE = 0.05  # plans that differ in fewer of their legs than this compete for one place
+
+# Threads
+NOTIONAL_RATE = 25_000.0  # iterations a second on each thread, about what an everyday request makes
+EPOCH_SECONDS, EPOCH_SECONDS_A_JOB = 0.03, 4e-5  # long enough that handing plans between threads costs little
+LONGEST_EPOCH = 0.5  # seconds, so that a request to stop is heard
+LEAST_EPOCHS = 25  # so that the cooling is smooth
+JOBS_A_REGION, ROUTES_A_REGION = 120, 5  # a smaller region is mostly border
+UNPLANNED_WEIGHT = 0.1  # of a planned job, in sizing regions
+MOST_MERGE_FAILURES = 0.3  # past this share, regions clash too often over stock or drivers
+ISLANDS_MEET_AT = (0.4, 0.6, 0.75, 0.9)  # while they are hotter, the best of them is a matter of chance
+MOST_JOBS_ON_ISLANDS, ISLAND_EFFORT = 600, 2000  # there, islands gain 0.35 points on plain routes with windows
+
+# Workers
+DISTRIBUTED_JOBS = 2000  # with fewer, a region gains less than it loses in the post
+SHORTEST_PHASE, PHASES = 4.0, 15  # seconds: several times the post
+POST_SECONDS = 1.0  # how long a plan takes to reach another worker, in a short run
+POSTING_INTERVAL = 0.25
+LEADER_LOST_AFTER = 0.25  # of the run, with no order
+IDLE_SECONDS = 0.05
