@@ -36,12 +36,13 @@ class Progress:
 
     def _note(self, text: str) -> None:
         # The first run on a machine is silent for a minute while it compiles, so that note is kept even when piped.
-        compiling = text.startswith("Compiling")
-        if self._bar and compiling:
+        # So is the price of a routing service's matrices.
+        is_kept = text.startswith(("Compiling", "Spending"))
+        if self._bar and is_kept:
             self._bar.console.print(terminal.printable(text))
         elif self._bar:
             self._bar.update(self._bar.task_ids[0], description=terminal.printable(text)[:60])
-        elif compiling or terminal.is_watched():
+        elif is_kept or terminal.is_watched():
             terminal.say(text)
 
     def _stats(self, data: Mapping[str, Any]) -> None:

@@ -56,7 +56,9 @@ def _date(text):
 
 
 def _with_fleet_defaults(body):
-    vehicles = [{"Type": "default", **vehicle} for vehicle in body["Vehicles"]]
+    is_limited = "Drivers" in body or any(v.get("Capacities") or v.get("Compartments") for v in body["Vehicles"])
+    room = {} if is_limited else {"Capacities": [1e12] * max(len(job.get("Quantities", [0])) for job in body["Jobs"])}
+    vehicles = [{"Type": "default", **vehicle, **room} for vehicle in body["Vehicles"]]
     profiles = [{"Type": vehicle["Type"]} for vehicle in vehicles] + body.get("VehicleProfiles", [])
     pairs = [{"VehicleId": vehicle["IdString"], "DriverId": "Driver"} for vehicle in vehicles]
     drivers = {} if "Drivers" in body else {"Drivers": [{"IdString": "Driver"}], "VehicleDriverMap": pairs}

@@ -86,6 +86,7 @@ SLIPS = [
     (request(job(ServiceVisitDuration="10")), 'write "10m"'),
     (request(job(TimeWindows=[{"Windows": [[480, 720]]}])), "TimeWindows closes at 00:12:00"),
     (request(Vehicles=[van("V"), van("W")]), "2 vehicles, but drivers for only 1"),
+    (request(job(Quantities=[5]), Drivers=None), "Quantities limit nothing"),
     (request(Vehicles=[{"IdString": "V"}]), "none of VehicleProfiles applies"),
     (with_matrix(DenseDistancesMetre=[[0, 2**31 - 1], [5, 0]]), "has 2147483647 at [0][1]"),
     (with_matrix(DistancesMetre=[[0, 1, [1e12]]]), "read as no route"),

@@ -47,7 +47,7 @@ def test_a_truck_is_described_in_amazons_units(client, stubber):
         "Destinations": positions,
         "RoutingBoundary": {"Geometry": {"Circle": {"Center": [-1.0, 52.1], "Radius": 61_120}}},
         "TravelMode": "Truck",
-        "TravelModeOptions": {"Truck": {**truck, "TunnelRestrictionCode": "D"}},
+        "TravelModeOptions": {"Truck": {**truck, "TunnelRestrictionCode": "D", "MaxSpeed": 90}},
         "Avoid": dict.fromkeys(["TollRoads", "ControlledAccessHighways", "Tunnels", "Ferries", "DirtRoads"], True),
         **NO_TRAFFIC,
     }
@@ -75,7 +75,7 @@ def test_a_car_with_dangerous_goods_is_routed_as_a_truck(client, stubber):
 
 
 def test_the_cap_is_refused_before_any_call(client, stubber):
-    with pytest.raises(InvalidRequest, match=r"251,001 cells from Amazon Location.*250,000"):
+    with pytest.raises(InvalidRequest, match=r"251,001 cells from Amazon Location.*250,000.*\$125\.50"):
         Built(body(scattered(501)), roads=AmazonLocation(client))
 
 
@@ -102,6 +102,18 @@ def test_far_apart_places_are_split_into_calls_within_the_limits(client, monkeyp
             assert rows <= 15 and rows * columns <= 100
         else:
             assert boundary["Geometry"]["Circle"]["Radius"] <= 200_000
+
+
+def test_a_lorrys_long_journeys_are_asked_for_singly_and_priced_first(client, stubber):
+    ends, lorry = [[-1, 52], [-3, 56]], {"TravelModeOptions": {"Truck": {"Height": 400}}, "TravelMode": "Truck"}
+    route = {"Legs": [], "MajorRoadLabels": [], "Summary": {"Distance": 550_000, "Duration": 24_000}}
+    for routes in ([route], []):
+        reply = {"LegGeometryFormat": "Simple", "Notices": [], "PricingBucket": "Core", "Routes": routes}
+        stubber.add_response("calculate_routes", reply, {"Origin": ANY, "Destination": ANY, **lorry, **NO_TRAFFIC})
+    notes, data = [], body([end[::-1] for end in ends], profiles=[{"HeightMetre": 4}])
+    built = Built(data, roads=AmazonLocation(client), on_note=notes.append)
+    assert {built.leg(0, 1), built.leg(1, 0)} == {(550_000, 24_000), (-1, -1)}
+    assert notes[0] == "Spending about $0.00 on 4 cells from Amazon Location, at $0.50 a thousand"
 
 
 def test_geometry(client, stubber):

@@ -45,6 +45,13 @@ def test_another_map_or_vehicle_is_not_served_from_the_cache(cache):
     )
 
 
+def test_a_matrix_that_was_timed_with_no_top_speed_is_not_reused(cache):
+    assert [cells_asked(POINTS[:5], cache), cells_asked(POINTS[:5], cache, profiles=[{"MaximumSpeedKPH": 80}])] == [
+        25,
+        25,
+    ]
+
+
 def test_a_requests_speed_settings_do_not_reach_the_cache(cache):
     assert [cells_asked(POINTS[:5], cache, AdjustSpeeds=2), cells_asked(POINTS[:5], cache)] == [25, 0]
 

@@ -97,3 +97,10 @@ def test_travel_is_saved_and_loaded(tmp_path):
     for damaged, fault in (((tmp_path / "travel").read_bytes()[:-1], "cut short"), (b"x" * 99, "format")):
         with pytest.raises(ValueError, match=fault):
             Travel.load(io.BytesIO(damaged))
+
+
+def test_no_estimate_passes_a_top_speed():
+    profiles = [{}, {"MaximumSpeedKPH": 40}, {"WeightKg": 18_000}]
+    built = Built(body([[52, 0], [55, 0]], profiles=profiles, AdjustSpeeds=1.5))
+    free, limited, lorry = (3.6 * metres / seconds for metres, seconds in (built.leg(0, 1, n) for n in range(3)))
+    assert free > 110 and 39.9 < limited <= 40 and 89.9 < lorry <= 90

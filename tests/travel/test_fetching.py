@@ -1,5 +1,6 @@
 import threading
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -21,11 +22,17 @@ def test_blocks_cover_each_cell_once():
 
 def test_vehicles_that_route_alike_share_a_matrix():
     roads = GridRoads()
-    built = Built(
-        body(POINTS, profiles=[{"HeightMetre": 4}, {}, {"HeightMetre": 4, "MaximumSpeedKPH": 80}]), roads=roads
-    )
+    built = Built(body(POINTS, profiles=[{"HeightMetre": 4}, {}, {"HeightMetre": 4.0}]), roads=roads)
     assert roads.cells == 2 * 1600 and len(built.travel.legs) == 2
     assert built.leg(0, 1, vehicle=0)[0] == built.leg(0, 1, vehicle=2)[0] == built.leg(0, 1, vehicle=1)[0] + 4
+
+
+def test_a_service_that_takes_no_top_speed_is_asked_once_and_capped(monkeypatch):
+    roads = GridRoads()
+    monkeypatch.setattr(roads, "honoured", lambda wanted, places: replace(wanted, top_speed_kph=0))
+    built = Built(body(POINTS, profiles=[{"MaximumSpeedKPH": 18}, {}]), roads=roads)
+    (metres, slow), (_, usual) = built.leg(0, 1, vehicle=0), built.leg(0, 1, vehicle=1)
+    assert (roads.cells, slow, usual) == (1600, -(-metres // 5), metres // 10) and built.warned("V0", "no top speed")
 
 
 def test_speed_settings_apply_or_are_warned_of():

@@ -9,7 +9,7 @@ import milkrun
 from milkrun.travel import NO_ROUTE, journey_geometry
 from tests.travel import servers
 from tests.travel.kit import Built, body
-from tests.travel.town import AT_SEA, DIRECT_KM, ISLAND, OTHER_COUNTRY, ROUND_KM, at, either_side
+from tests.travel.town import AT_SEA, DIRECT_KM, ISLAND, MOTORWAY, OTHER_COUNTRY, ROUND_KM, at, either_side
 
 CAR = {"TransportMode": "car"}
 
@@ -111,6 +111,20 @@ def test_a_place_far_from_its_road_is_named(roads):
     built = Built(body([at(-0.5), at(1.5, -0.1), at(1.5, -0.4), at(1.5, -0.6)]), roads=roads)
     assert [built.km(0, n) for n in (1, 2, 3)] == [DIRECT_KM, DIRECT_KM, None]
     assert built.warned("Job: J2: the nearest usable road") and not built.warned("J1")
+
+
+def test_no_vehicle_passes_its_top_speed(roads):
+    profiles = [CAR, {"WeightKg": 44_000}, {**CAR, "MaximumSpeedKPH": 70}]
+    built = Built(body(MOTORWAY, profiles=profiles), roads=roads)
+    car, lorry, limited = (3.6 * metres / seconds for metres, seconds in (built.leg(0, 1, n) for n in range(3)))
+    assert car > 100 and 80 < lorry <= 90 and 60 < limited <= 70
+    assert built.warned("takes no top speed") == ("OSRM" in roads.name)
+
+
+def test_osrm_is_never_sent_a_call_too_long_for_it(osrm):
+    along = np.random.default_rng(0).uniform(1.1, 1.9, 450)
+    metres = Built(body([at(x) for x in along], LocationPrecisionMetre=0), roads=osrm).table()[..., 0]
+    assert np.abs(metres - 1000 * np.abs(along[:, None] - along)).max() < 15
 
 
 def test_a_single_place(roads):

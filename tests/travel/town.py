@@ -37,6 +37,7 @@ def either_side(obstacle):
 
 ISLAND = at(1.5, -5)
 OTHER_COUNTRY = [at(1.2, -200), at(1.7, -200)]  # on tiles that do not touch the town's
+MOTORWAY = [at(1, 30), at(19, 30)]
 AT_SEA = at(10, -60)
 
 
@@ -47,6 +48,7 @@ def ways():
         yield [(x, 0), (x + 1, 0)], {**ROAD, **tags}
         yield [(x, 0), (x, 1), (x + 1, 1), (x + 1, 0)], WAY_ROUND
         yield [(x + 1, 0), (x + 2, 0)], ROAD
+    yield [(0, 30), (20, 30)], {"highway": "motorway", "maxspeed": "130", "oneway": "no"}
     for y in (-5, -200):
         for side in pairwise([(1, y), (2, y), (2, y - 1), (1, y - 1), (1, y)]):
             yield side, ROAD

@@ -20,6 +20,8 @@ _SEPARATOR = re.compile(r"[\s,]*+")
 _WORTH_COUNTING_FIRST = 16 * 2**20
 _SAMPLE = 48 * 2**20
 _LONGEST_ENTRY_COUNTED = 2**16
+_NESTED = (dict, list, tuple)
+_REQUEST_DEPTH = 2  # the request is the document, or the Data of a command
 _TOO_DEEP = f"The request is nested deeper than the limit of {MAX_NESTING} levels"
 
 
@@ -96,14 +98,15 @@ def _check_text_nesting(text: bytes) -> None:
 
 def _check_nesting(document: object) -> None:
     level = [document]
-    for _ in range(MAX_NESTING):
+    for depth in range(MAX_NESTING):
         inner: dict[int, object] = {}
         for value in level:
-            if isinstance(value, Mapping):
+            if depth < _REQUEST_DEPTH and isinstance(value, Mapping):
                 # The matrices' own checks leave them no room to nest.
                 value = [item for name, item in value.items() if fold(name) != "distancematrices"]
-            if isinstance(value, list | tuple):
-                inner.update((id(item), item) for item in value if isinstance(item, dict | list | tuple))
+            for item in value.values() if isinstance(value, dict) else value if isinstance(value, _NESTED) else ():
+                if isinstance(item, _NESTED):
+                    inner[id(item)] = item
         level = list(inner.values())
     if level:
         raise InvalidRequest(_TOO_DEEP)

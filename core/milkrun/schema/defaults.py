@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.schema.drivers import Driver
+from milkrun.schema.limits import MAX_AMOUNT
 from milkrun.schema.places import DayWindows, Site
 from milkrun.schema.profiles import VehicleProfile
 from milkrun.schema.request import Request
@@ -13,6 +14,7 @@ _DRIVER = "Driver"
 
 def fill_defaults(request: Request, quantity_count: int) -> None:
     """After this, possible days are never empty, amounts all have one length, and a day has one entry of windows."""
+    room = (float(MAX_AMOUNT) if has_unlimited_room(request) else 0.0,) * quantity_count
     _fill_fleet(request)
     every_day, zeros = tuple(range(1, request.num_days + 1)), (0.0,) * quantity_count
     first_type = next(iter(stock_types(request)), None)
@@ -28,9 +30,14 @@ def fill_defaults(request: Request, quantity_count: int) -> None:
             job.__dict__["type"] = first_type
     for vehicle in request.vehicles:
         if not vehicle.compartments and vehicle.capacities in ((), (0.0,)):
-            vehicle.__dict__["capacities"] = zeros
+            vehicle.__dict__["capacities"] = room
     for cost in (stock.cost for depot in request.depots for stock in depot.stock if stock.cost):
         cost.__dict__["per_quantity_unit"] = cost.per_quantity_unit or (1.0, *zeros[1:])
+
+
+def has_unlimited_room(request: Request) -> bool:
+    """A fleet that is given with no drivers and no capacities at all is only a list of vehicles, not of empty ones."""
+    return not request.given("drivers") and not any(v.capacities or v.compartments for v in request.vehicles)
 
 
 def _fill_fleet(request: Request) -> None:

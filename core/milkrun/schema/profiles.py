@@ -72,7 +72,12 @@ class VehicleProfile(WireModel):
     length_metre: Amount = key(0.0, "The length, for road restrictions. 0 is not given.")
     weight_kg: Amount = key(0.0, "The weight, for road restrictions. 0 is not given.")
     weight_per_axle_kg: Amount = key(0.0, "The load on an axle, for road restrictions. 0 is not given.")
-    maximum_speed_kph: Speed = key(100.0, "Caps what a SpeedFactor above 1 gains.", alias="MaximumSpeedKPH")
+    maximum_speed_kph: Speed = key(
+        100.0,
+        "Caps what a SpeedFactor above 1 gains. If it is given, no routing service or estimate goes faster; if not, a "
+        "truck of over 3.5 t is timed at up to 90.",
+        alias="MaximumSpeedKPH",
+    )
     speed_profiles: Annotated[
         Many[SpeedProfile], BeforeValidator(lambda value: [value] if isinstance(value, dict) else value)
     ] = key((), "Speeds by time of day. The periods do not overlap, and are all of one kind.")

@@ -142,7 +142,7 @@ def read_columns(table: Table, kind: Kind, choices: Choices) -> Columns:
     columns = Columns(table, kind)
     for index in range(len(header.cells)):
         heading = _heading(columns, index, choices)
-        if not table.values(index):
+        if all(row.at(index) in (None, header.at(index)) for row in table.rows):
             columns.drop(index, "it is empty", silently=True)
             if heading:
                 columns.blank[index] = heading

@@ -55,8 +55,10 @@ def build_travel(
 
     classes: dict[tuple[tuple[Period, ...], float], int] = {}
     road_class = [
-        classes.setdefault((_merged(day, layer_of), float(profile.maximum_speed_kph)), len(classes))
-        for day, profile in zip(days, profiles, strict=True)
+        classes.setdefault(
+            (_merged(day, layer_of), source.top_speed(vehicle) or profile.maximum_speed_kph), len(classes)
+        )
+        for day, vehicle, profile in zip(days, request.vehicles, profiles, strict=True)
     ]
     lat, lon = source.places.coordinates.T.copy()
     return Travel(

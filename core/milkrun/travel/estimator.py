@@ -15,7 +15,7 @@ from milkrun.travel.speeds import RoadSpeeds
 _LONG_DETOUR = 1.3  # road over straight line, for a long journey
 _LOCAL_DETOUR, _LOCAL_REACH = 0.22, 8_000.0  # a short one winds this much more
 
-_OPEN_ROAD_PACE = 0.045  # seconds a metre: 80 km/h
+OPEN_ROAD_PACE = 0.045  # seconds a metre: 80 km/h
 _DELAYS = ((40.0, 300.0), (820.0, 22_000.0))  # seconds lost in the street and in the town, and their reaches
 
 # How many metres of a very long journey lie on roads of the second rank or lower, the third or lower, and so on.
@@ -47,7 +47,7 @@ class Estimator:
 
 def estimate_seconds(metres: Floats, speeds: RoadSpeeds | None) -> Floats:
     """Times for road distances. Speeds by road type are applied to the mix of roads that such a journey takes."""
-    pace, delays = _OPEN_ROAD_PACE, list(_DELAYS)
+    pace, delays = OPEN_ROAD_PACE, list(_DELAYS)
     if speeds:
         paces = [1 / speed for speed in speeds]
         steps = zip(paces, paces[1:], _MINOR_ROAD_REACHES, strict=False)

@@ -12,6 +12,7 @@ from milkrun.schema import Job, Request, Vehicle, VehicleProfile
 _TUNNEL_CODES = ("B", "C", "D", "E")  # strictest first; A restricts nothing
 _VAN_LIMIT_KG = 3_500
 _HEAVIEST_LORRY_KG = 44_000
+_LORRY_KPH = 90.0  # what the speed limiter that European law requires is set to
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Restrictions:
     axle_kg: int = 0
     avoid: frozenset[str] = frozenset()  # AvoidRoad values
     tunnel_code: str = ""
+    top_speed_kph: float = 0
 
     def features(self) -> set[str]:
         return {name for name, value in vars(self).items() if value and name != "avoid"} | self.avoid
@@ -43,17 +45,25 @@ def vehicle_restrictions(request: Request) -> dict[str, Restrictions]:
     found = {}
     for vehicle, profile in zip(request.vehicles, vehicle_profiles(request), strict=True):
         possible = [cargo for cargo in cargoes if _may_carry(vehicle, cargo.example)]
+        laden_kg = _laden_kg(vehicle, profile, possible)
         found[vehicle.id_string] = Restrictions(
             truck=profile.transport_mode == "truck",
             height_metre=profile.height_metre,
             width_metre=profile.width_metre,
             length_metre=profile.length_metre,
-            weight_kg=_laden_kg(vehicle, profile, possible),
+            weight_kg=laden_kg,
             axle_kg=math.ceil(profile.weight_per_axle_kg),
             avoid=frozenset(profile.avoid_road),
             tunnel_code=min((cargo.tunnel_code for cargo in possible if cargo.tunnel_code), default=""),
+            top_speed_kph=_top_speed(profile, laden_kg),
         )
     return found
+
+
+def _top_speed(profile: VehicleProfile, laden_kg: int) -> float:
+    if profile.given("maximum_speed_kph"):
+        return profile.maximum_speed_kph
+    return _LORRY_KPH if profile.transport_mode == "truck" and laden_kg > _VAN_LIMIT_KG else 0
 
 
 @dataclass

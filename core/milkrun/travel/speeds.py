@@ -30,11 +30,17 @@ def road_speeds_at(profile: VehicleProfile, time_of_day: int) -> RoadSpeeds | No
     return in_force[0].speeds_meters_per_second if in_force else None
 
 
+def capped(metres: Floats, seconds: Floats, top_speed_kph: float) -> Floats:
+    """No journey averages more than the top speed, if there is one."""
+    return np.maximum(seconds, np.ceil(metres * (3.6 / top_speed_kph))) if top_speed_kph else seconds
+
+
 class SpeedScale:
     """AdjustSpeeds and DistanceStratifiedSpeedVector."""
 
     def __init__(self, request: Request) -> None:
         self._by_kilometre = np.array(request.distance_stratified_speed_vector or [1.0]) * request.adjust_speeds
+        self.highest = float(self._by_kilometre.max())
         self.is_neutral = bool((self._by_kilometre == 1).all())
 
     def apply(self, metres: Floats, seconds: Floats) -> Floats:

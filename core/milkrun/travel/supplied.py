@@ -14,7 +14,7 @@ from milkrun.travel.legs import Floats, Indices, Legs
 from milkrun.travel.places import listed_places
 from milkrun.travel.progress import Progress
 from milkrun.travel.restrictions import ignored_restrictions
-from milkrun.travel.source import Source
+from milkrun.travel.source import Pace, Source
 from milkrun.travel.speeds import RoadSpeeds, covers, edges
 from milkrun.travel.tables import DenseTable, RoadTypeTable
 
@@ -23,7 +23,7 @@ Matrices = tuple[NDArray[Any], NDArray[Any]]
 
 class Overlay(NamedTuple):
     tables: tuple[int, ...]  # each painted over the last
-    speeds: RoadSpeeds | None
+    pace: Pace
 
 
 class Supplied(Source[Overlay]):
@@ -50,6 +50,9 @@ class Supplied(Source[Overlay]):
             )
         self._speeds_used: dict[str, bool] = {}  # by vehicle type, of those that give speeds
 
+    def top_speed(self, vehicle: Vehicle) -> float:
+        return 0
+
     def change_times(self, vehicle: Vehicle) -> set[int]:
         return {time for _, matrix in self._overrides(vehicle) for time in edges(matrix)}
 
@@ -66,7 +69,8 @@ class Supplied(Source[Overlay]):
                 f"VehicleProfile: {vehicle.type} has no SpeedsMetersPerSecond and DistanceMatrices[{untimed[0]}] "
                 "has no durations, so times are estimated from its distances"
             )
-        return Overlay(tuple(tables), speeds if untimed else None)
+        pace = self._estimated_pace(vehicle, speeds if untimed else None)
+        return Overlay(tuple(tables), pace if self._permissive else Pace(pace.speeds))
 
     def fill(self, recipes: Sequence[Overlay], legs: Legs) -> None:
         self.warnings += [
@@ -75,7 +79,7 @@ class Supplied(Source[Overlay]):
             if not used
         ]
         for overlay, layer in zip(recipes, legs, strict=True):
-            self._write(layer, partial(self._read, overlay), overlay.speeds)
+            self._write(layer, partial(self._read, overlay), overlay.pace, caps_all=False)
 
     def _overrides(self, vehicle: Vehicle) -> list[tuple[int, DistanceMatrix]]:
         """One that names no vehicle type is for all."""
@@ -88,7 +92,7 @@ class Supplied(Source[Overlay]):
     def _read(self, overlay: Overlay, rows: slice) -> tuple[Floats, Floats]:
         metres, seconds = np.full((2, rows.stop - rows.start, len(self.places)), np.nan)
         for index in overlay.tables:
-            self._tables[index].paint(rows, metres, seconds, overlay.speeds)
+            self._tables[index].paint(rows, metres, seconds, overlay.pace.speeds)
         return metres, seconds
 
 

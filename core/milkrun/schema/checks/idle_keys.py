@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from milkrun.schema.defaults import stock_types
+from milkrun.schema.defaults import has_unlimited_room, stock_types
 from milkrun.schema.errors import shown
 from milkrun.schema.jobs import Job
 from milkrun.schema.notes import Notes
@@ -81,8 +81,11 @@ def _fleet(request: Request, notes: Notes) -> None:
             about(notes, driver).warn("thresholds", text)
     stays_out = request.num_days > 1 and any(driver.maximum_overnights_number for driver in request.drivers)
     has_goods = any(any(job.quantities) for job in request.jobs if job.service != "visit")
+    is_unlimited = has_unlimited_room(request)
+    if has_goods and is_unlimited:
+        about(notes, request).warn("no room", "no vehicle has Capacities, so the jobs' Quantities limit nothing")
     for vehicle in request.vehicles:
-        if has_goods and not (vehicle.capacities or vehicle.compartments):
+        if has_goods and not is_unlimited and not (vehicle.capacities or vehicle.compartments):
             about(notes, vehicle).warn("no room", "it has no Capacities, so it can carry no job that has Quantities")
         if vehicle.sequence_group_id is None:
             _idle(notes, vehicle, "sequence_group_order", "without SequenceGroupId")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _AVOIDANCES = {
 }
 _BOUNDED_SIDE, _BOUNDED_CELLS = 500, 160_000
 _UNBOUNDED_ORIGINS, _UNBOUNDED_CELLS = 15, 100
+_UNBOUNDED_REACH = 60_000  # metres from an origin to a destination, with a truck's options or anything to avoid
 _LARGEST_RADIUS = 200_000
 _DETOUR_MARGIN = 50_000  # roads outside the boundary are not used, so it must leave room to go round
 
@@ -33,6 +35,7 @@ class AmazonLocation(RoadService):
     name = "Amazon Location"
     block = (100, 100)  # small enough to be answered well within the API's time limit
     max_cells = 250_000
+    dollars_a_cell = 0.50 / 1000  # the list price of its Core bucket, for a cell and for a single route alike
 
     def __init__(self, client: Any = None) -> None:
         """`client` is a boto3 `geo-routes` client; by default one is made from the AWS settings in force."""
@@ -45,7 +48,7 @@ class AmazonLocation(RoadService):
 
     def honoured(self, wanted: Restrictions, places: Coordinates) -> Restrictions:
         obeyed = replace(wanted, truck=True) if wanted.truck or wanted.tunnel_code else Restrictions(truck=False)
-        return replace(obeyed, avoid=wanted.avoid & set(_AVOIDANCES))
+        return replace(obeyed, avoid=wanted.avoid & set(_AVOIDANCES), top_speed_kph=wanted.top_speed_kph)
 
     def caveats(self, wanted: Restrictions, honoured: Restrictions) -> list[str]:
         roads = ", ".join(sorted(honoured.avoid))
@@ -59,6 +62,8 @@ class AmazonLocation(RoadService):
 
     def matrix(self, sources: Coordinates, targets: Coordinates, restrictions: Restrictions) -> Legs:
         circle = _circle(np.concatenate([sources, targets]))
+        if not circle and _is_short_of_reach(sources, targets, restrictions):
+            return self._pair_by_pair(sources, targets, restrictions)
         reply = self._ask(
             "calculate_route_matrix",
             restrictions,
@@ -79,6 +84,18 @@ class AmazonLocation(RoadService):
             return None
         line = [(lat, lon) for leg in routes[0]["Legs"] for lon, lat, *_ in leg["Geometry"]["LineString"]]
         return Journey(routes[0]["Summary"]["Distance"], routes[0]["Summary"]["Duration"], line)
+
+    def _pair_by_pair(self, sources: Coordinates, targets: Coordinates, restrictions: Restrictions) -> Legs:
+        """A single route has no limit on its length."""
+        legs = np.full((len(sources), len(targets), 2), NO_ROUTE, np.int32)
+        for (row, start), (column, end) in product(enumerate(sources.tolist()), enumerate(targets.tolist())):
+            if start == end:
+                legs[row, column] = 0
+            elif routes := self._ask("calculate_routes", restrictions, Origin=start[::-1], Destination=end[::-1])[
+                "Routes"
+            ]:
+                legs[row, column] = routes[0]["Summary"]["Distance"], routes[0]["Summary"]["Duration"]
+        return legs
 
     def _ask(self, operation: str, restrictions: Restrictions, **parameters: Any) -> Any:
         errors = importlib.import_module("botocore.exceptions")
@@ -107,23 +124,29 @@ def _circle(places: Coordinates) -> dict[str, Any] | None:
     return {"Center": centre[::-1].tolist(), "Radius": radius} if radius <= _LARGEST_RADIUS else None
 
 
+def _is_short_of_reach(sources: Coordinates, targets: Coordinates, restrictions: Restrictions) -> bool:
+    """Whether a matrix with no boundary would be refused."""
+    vehicle = _vehicle(restrictions)
+    longest = np.linalg.norm(in_space(sources)[:, None] - in_space(targets), axis=2).max()
+    return ("Avoid" in vehicle or "Truck" in vehicle.get("TravelModeOptions", {})) and longest > 0.99 * _UNBOUNDED_REACH
+
+
 def _vehicle(restrictions: Restrictions) -> dict[str, Any]:
-    truck = {
+    options = {
         "Height": min(_centimetres(restrictions.height_metre), 5_000),
         "Width": min(_centimetres(restrictions.width_metre), 5_000),
         "Length": min(_centimetres(restrictions.length_metre), 30_000),
         "GrossWeight": restrictions.weight_kg,
         "WeightPerAxle": restrictions.axle_kg,
         "TunnelRestrictionCode": restrictions.tunnel_code,
+        "MaxSpeed": restrictions.top_speed_kph and min(max(restrictions.top_speed_kph, 3.6), 252.0),
     }
-    given = {key: value for key, value in truck.items() if value}
+    given = {key: value for key, value in options.items() if value}
+    mode = "Truck" if restrictions.truck else "Car"
     # A matrix is used all day and cached, so the traffic of the moment would mislead.
-    parameters: dict[str, Any] = {
-        "TravelMode": "Truck" if restrictions.truck else "Car",
-        "Traffic": {"Usage": "IgnoreTrafficData"},
-    }
+    parameters: dict[str, Any] = {"TravelMode": mode, "Traffic": {"Usage": "IgnoreTrafficData"}}
     if given:
-        parameters["TravelModeOptions"] = {"Truck": given}
+        parameters["TravelModeOptions"] = {mode: given}
     if restrictions.avoid:
         parameters["Avoid"] = {_AVOIDANCES[road]: True for road in sorted(restrictions.avoid)}
     return parameters

@@ -80,7 +80,8 @@ class DiskCache:
 def cache_key(service_identity: str, restrictions: Restrictions) -> str:
     r = restrictions
     sizes = [float(size) for size in (r.height_metre, r.width_metre, r.length_metre, r.weight_kg, r.axle_kg)]
-    text = json.dumps([service_identity, r.truck, sizes, sorted(r.avoid), r.tunnel_code])
+    speed = [float(r.top_speed_kph)] if r.top_speed_kph else []  # what was stored with none stays in use
+    text = json.dumps([service_identity, r.truck, sizes, sorted(r.avoid), r.tunnel_code, *speed])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
+import polyline
 
 from milkrun.schema import RoutingFailed
 from milkrun.travel.globe import Coordinates, LatLon
@@ -15,10 +17,14 @@ from milkrun.travel.roads.http import Server
 from milkrun.travel.roads.service import SNAP_METRES, Journey, RoadService, TooLarge
 
 _CLASSES = {"TOLL_ROAD": "toll", "MOTORWAY": "motorway", "BOAT_FERRY": "ferry", "TUNNEL": "tunnel"}
+# osrm-routed drops the connection, with no reply, once a call's headers pass a size that its table limit sets. Every
+# setting allows this much, and so do proxies.
+_LONGEST_CALL = 7_500
+_FEW = 3  # places, which are sent as plain numbers so that a log can be read
 
 
 class Osrm(RoadService):
-    block = (1000, 1000)
+    block = (400, 400)  # about what fits in one call
 
     def __init__(self, url: str) -> None:
         self._server = Server("OSRM", url)
@@ -45,6 +51,11 @@ class Osrm(RoadService):
         reply = self._ask("table", np.concatenate([places[:1], places]), restrictions, "sources=0&generate_hints=false")
         return np.array([point["distance"] for point in self._checked(reply)["destinations"][1:]], float)
 
+    def accepts(self, sources: Coordinates, targets: Coordinates) -> bool:
+        count = len(sources) + len(targets)
+        indices = count * (len(str(count)) + 1)
+        return indices < _LONGEST_CALL and indices + len(_path(np.concatenate([sources, targets]))) < _LONGEST_CALL
+
     def matrix(self, sources: Coordinates, targets: Coordinates, restrictions: Restrictions) -> Legs:
         indices = [str(index) for index in range(len(sources) + len(targets))]
         sides = f"sources={';'.join(indices[: len(sources)])}&destinations={';'.join(indices[len(sources) :])}"
@@ -70,13 +81,18 @@ class Osrm(RoadService):
         return None if reply.get("code") in ("NoRoute", "NoSegment") else Journey.from_osrm(self._checked(reply))
 
     def _ask(self, action: str, places: Coordinates, restrictions: Restrictions, query: str = "") -> dict[str, Any]:
-        path = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in places.tolist())
         excluded = ",".join(sorted(_CLASSES[road] for road in restrictions.avoid))
         query = "&".join(filter(None, [query, excluded and f"exclude={excluded}"]))
-        return self._server.ask(f"/{action}/v1/driving/{path}", query)
+        return self._server.ask(f"/{action}/v1/driving/{_path(places)}", query)
 
     def _checked(self, reply: dict[str, Any]) -> dict[str, Any]:
         if reply.get("code") == "Ok":
             return reply
         failure = TooLarge if reply.get("code") == "TooBig" else RoutingFailed
         raise failure(f"{self.name} refused a call: {reply.get('message', 'it does not answer as OSRM does')}")
+
+
+def _path(places: Coordinates) -> str:
+    if len(places) <= _FEW:
+        return ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in places.tolist())
+    return f"polyline6({quote(polyline.encode(places.tolist(), 6), safe='')})"

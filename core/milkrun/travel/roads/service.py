@@ -39,6 +39,7 @@ class RoadService(ABC):
     block: tuple[int, int] = (100, 100)  # the sides of one call's matrix
     parallel: int = 2  # calls at a time
     max_cells: int | None = None  # for one run
+    dollars_a_cell: float = 0
     misses_routes: bool = False  # its matrices can lack a route that `journey` finds
 
     @abstractmethod

@@ -164,5 +164,7 @@ def _costing(restrictions: Restrictions) -> dict[str, Any]:
     }
     if restrictions.truck:
         options |= {"axle_load": min(restrictions.axle_kg / 1000, 40), "hazmat": bool(restrictions.tunnel_code)}
+    if restrictions.top_speed_kph:
+        options["top_speed"] = int(min(max(restrictions.top_speed_kph, 10), 252))
     mode = "truck" if restrictions.truck else "auto"
     return {"costing": mode, "costing_options": {mode: options}}
