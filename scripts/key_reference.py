@@ -72,6 +72,8 @@ def _value(schema: Schema) -> str:
         return f"[{name}](#{name.lower()})"
     if options := schema.get("anyOf") or schema.get("oneOf"):
         return " or ".join(_value(option) for option in options if option.get("type") != "null")
+    if "const" in schema:
+        return f"`{schema['const']}`"
     if "enum" in schema:
         return ", ".join(f"`{name}`" for name in schema["enum"])
     if "format" in schema:

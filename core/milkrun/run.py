@@ -45,6 +45,7 @@ class Run:
     on_progress: Callable[[Document], None] | None
     should_stop: Callable[[], bool]
     exchange: Exchange | None
+    warm_starts: Sequence[Mapping[str, Any]] = ()
 
     def __post_init__(self) -> None:
         request, self.wall = self.request, WallTimer()
@@ -59,7 +60,10 @@ class Run:
     def solve(self) -> list[Document]:
         counted, paced_from = self.request.maximum_iterations, self.timer.now()
         with ThreadPoolExecutor(self.threads, "milkrun") as executor:
-            model = build_model(self.request, self.travel, self.seeds)
+            model = build_model(self.request, self.travel, self.seeds, self.warm_starts)
+            for warning in model.warnings:
+                self.warnings.append(warning)
+                self._send(messages.note(warning, self.request_id))
             stats, objective, weights = InstanceStats(model, executor), Objective(model), self.final or COST
             spare, *searchers = (
                 Searcher(stats, objective, random) for random in self._random().spawn(self.threads + 1)

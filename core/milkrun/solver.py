@@ -37,7 +37,7 @@ def _idle_keys(request: Request, has_seed: bool, in_service: bool) -> list[str]:
         warnings.append("Workers has no effect outside the service; one machine's threads do the search")
     if request.prior_request_id and not has_seed and any(vehicle.lock_status for vehicle in request.vehicles):
         warnings.append("LockStatus has no plan to keep, as the plan of PriorRequestID could not be read")
-    if request.enable_excess_q1 and not has_seed:
+    if request.enable_excess_q1 and not (has_seed or request.plan_all_jobs):
         warnings.append("EnableExcessQ1 has no effect, as the request has no SolutionSet")
     last_week = (request.plan_date.weekday() + request.num_days - 1) // 7
     for driver in request.drivers:
@@ -60,6 +60,7 @@ def solve(
     time_limit: float | None = None,
     request_id: str | None = None,
     start_from: Sequence[Mapping[str, Any]] | None = None,
+    resume_from: Sequence[Mapping[str, Any]] | None = None,
     roads: RoadService | None = None,
     matrix_cache: MatrixCache | None = None,
     matrices: tuple[Any, Any] | None = None,
@@ -97,6 +98,7 @@ def solve(
         on_progress=on_progress,
         should_stop=should_stop or (lambda: False),
         exchange=exchange,
+        warm_starts=read_seed(list(resume_from or [])),
     ).solve()
     if read.output_geometry:
         warnings += add_geometry(read, solutions, roads)

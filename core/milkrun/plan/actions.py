@@ -6,19 +6,21 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 import pygeohash
 
 from milkrun.jit import array
 from milkrun.plan.cargo import Cargo, plain_numbers
 from milkrun.problem.fleet import home_of
 from milkrun.problem.model import Model
-from milkrun.problem.tables import CHARGE, COLLECT, DAY, DELIVER, DEPOT, DROP, OPEN, PICKUP, VISIT
+from milkrun.problem.states import State
+from milkrun.problem.tables import CHARGE, DAY, DEPOT, DROP, OPEN
 from milkrun.rules.draft import BREAK, BRIEF, DEBRIEF, TRAVEL, WAIT, WORK, Draft
 from milkrun.schema import Depot, Driver, Point
 from milkrun.schema.times import format_time
 
 Action = dict[str, Any]
-SERVICE_NAMES = {DELIVER: "DELIVER", DROP: "DELIVER", COLLECT: "COLLECT", PICKUP: "COLLECT", VISIT: "VISIT"}
+SERVICE_NAMES = {"delivery": "DELIVER", "collection": "COLLECT", "visit": "VISIT"}
 PAUSE_NAMES = {BRIEF: "BRIEF", DEBRIEF: "DEBRIEF", WAIT: "WAIT"}
 GEOHASH_LENGTH = 9
 PLACE_KEYS = {
@@ -67,10 +69,13 @@ class ActionWriter:
         self.kinds, self.same_site = stops.kind.tolist(), stops.same_site.tolist()
         self.events = [Event(*event) for event in array(draft.events)[: draft.event_count].tolist()]
         self.duties = array(draft.duties)[: draft.route.days]
+        self.first_day = draft.route.shift % model.problem.days
         self.names = [driver.id_string for driver in crew]
         preloads = bool(row.preloaded) and self.kinds[0] == DEPOT
         home = home_of(self.request, self.vehicle)
         self.here = home if home and row.start != OPEN else self._point(int(preloads))
+        self.state = model.remaining.states.get(draft.route.shift)
+        self.here = self._point(0) if self.state else self.here
         self.preload = 0 if preloads else None
         self.actions: list[Action] = []
 
@@ -105,8 +110,8 @@ class ActionWriter:
         for day, (start, end, last) in enumerate(zip(starts, ends, lasts, strict=True)):
             if not self.actions:
                 tours[day] = self.actions
-                self._add("SHIFTSTART", start, None, _at(self.here))
-            while position < len(self.events) and self.events[position].day == self.events[0].day + day:
+                self._write_start(start, self.state if day == 0 else None)
+            while position < len(self.events) and self.events[position].day == self.first_day + day:
                 position = self._write_event(position)
             if day + 1 == len(starts) or array(self.model.problem.tasks).at_base[self.tasks[last]]:
                 self._add("SHIFTEND", end, None, _at(self.here))
@@ -114,6 +119,15 @@ class ActionWriter:
             else:
                 self._add("OVERNIGHT", end, starts[day + 1], _at(self.here))
         return tours
+
+    def _write_start(self, start: int, state: State | None) -> None:
+        action = self._add("SHIFTSTART", state.free if state and state.begun else start, None, _at(self.here))
+        if state:
+            action |= {"Resumed": True, "ShiftDay": state.day + 1}
+            if state.begun:
+                action["Underway"] = state.keys(self.crew[0], self.request.waits_count_as_breaks)
+            for index in np.flatnonzero(array(self.model.problem.tasks).past[self.tasks]).tolist():
+                self._show_cargo(action, index)
 
     def _write_event(self, position: int) -> int:
         """Returns the position of the next event that has not been written."""
@@ -139,8 +153,12 @@ class ActionWriter:
         event = self.events[position]
         for later in range(position + 1, len(self.events)):
             if self.events[later].kind == WORK and self.events[later].day == event.day:
-                return self._point(self.events[later].stop)
+                point = self._point(self.events[later].stop)
+                if self.model.travel.place_of(point) == event.target:
+                    return point
+                break
         ends = [self.vehicle.end_point, *(depot.point for depot in self.request.depots_of(self.vehicle))]
+        ends += [self.vehicle.start_point, self.state.next_base if self.state else None]
         return next(point for point in ends if point and self.model.travel.place_of(point) == event.target)
 
     def _write_journey(self, position: int) -> int:
@@ -175,7 +193,7 @@ class ActionWriter:
 
     def _show_cargo(self, action: Action, index: int) -> None:
         self.cargo.call_at(index)
-        if self.request.output_onboard and self.kinds[index] != VISIT:
+        if self.request.output_onboard and action["ActionType"] != "VISIT":
             action["OnBoard"] = self.cargo.on_board()
         if self.request.output_payload_quantities:
             action["Payload"] = self.cargo.payload()
@@ -198,7 +216,7 @@ class ActionWriter:
             position + 1, position + 1 if self.request.output_multiple_service_details else len(self.events)
         ):
             event = self.events[later]
-            if event.kind not in (WORK, WAIT) or not self.same_site[event.stop]:
+            if event.kind not in (WORK, WAIT) or event.stop == len(self.tasks) or not self.same_site[event.stop]:
                 break
             if event.kind == WORK:
                 served, last = [*served, event], later
@@ -210,7 +228,10 @@ class ActionWriter:
         job, kind = self.model.jobs[self.tasks[index]], self.kinds[index]
         self.here = job.point
         action = self._add(
-            SERVICE_NAMES[kind], start, end, {"IdString": job.id_string, "JobId": job.id_string, **_at(job.point)}
+            SERVICE_NAMES[job.service],
+            start,
+            end,
+            {"IdString": job.id_string, "JobId": job.id_string, **_at(job.point)},
         )
         if job.customer_id_string is not None:
             action["CustomerIdString"] = job.customer_id_string

@@ -36,22 +36,23 @@ class Cargo:
         stops, self.overloaded = array(draft.stops)[: draft.count], draft.route.blame > 0
         self.boarding, self.leaving = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
         self.jobs: dict[int, Job] = {}
+        self.names: dict[int, str] = {}
         self.portions = array(draft.portions)[: draft.count].tolist() if packed else [[1.0]] * draft.count
         for index, (task, on, off) in enumerate(
             zip(stops.task.tolist(), stops.on.tolist(), stops.off.tolist(), strict=True)
         ):
             if on != NONE:
-                self.jobs[index] = model.jobs[task]
+                self.jobs[index], self.names[index] = model.jobs[task], model.load_name(task)
                 self.boarding[on].append(index)
                 self.leaving[off].append(index)
         self.aboard: list[dict[int, tuple[str, str]]] = [{} for _ in self.holds]
         self.loads = [[0.0] * self.quantities for _ in self.holds]
 
     def loaded_at(self, index: int) -> list[str]:
-        return [self.jobs[item].id_string for item in self.boarding[index]]
+        return [self.names[item] for item in self.boarding[index]]
 
     def unloaded_at(self, index: int) -> list[str]:
-        return [self.jobs[item].id_string for item in self.leaving[index]]
+        return [self.names[item] for item in self.leaving[index]]
 
     def call_at(self, index: int) -> None:
         for sign, items in ((-1, self.leaving[index]), (1, self.boarding[index])):
@@ -63,7 +64,7 @@ class Cargo:
     def _move(self, aboard: dict[int, tuple[str, str]], load: list[float], item: int, portion: float) -> None:
         job = self.jobs[item]
         if portion > 0:
-            aboard[item] = job.id_string, f"{100 * portion:.6g}"
+            aboard[item] = self.names[item], f"{100 * portion:.6g}"
         else:
             del aboard[item]
         for quantity, amount in enumerate(job.quantities):

@@ -60,6 +60,8 @@ class Reasons:
     def of(self, job: int) -> dict[str, str]:
         """The builder's searcher must hold the plan."""
         model = self.model
+        if model.jobs[job].id_string in model.remaining.lost:
+            return _reason("COMPROMISED", "Its goods are on board a vehicle whose shift is compromised.")
         if job in model.stranded:
             return _reason("COMPROMISED", "Its shift is compromised, and no other can take it.")
         if array(model.problem.barred)[job, 0] & TOO_FAR:

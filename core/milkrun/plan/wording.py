@@ -59,7 +59,10 @@ WORDINGS = {
         "STOCK", "No depot has the stock or the storage left for it.", "STOCK", "the depot is out of stock or storage"
     ),
     faults.START_TIME: Wording(
-        "NO_SHIFT", "No shift can still start in time for it.", "START_TIME", "the shift starts after its latest start"
+        "NO_SHIFT",
+        "No shift can still start for it by ShiftLateStartTime, which is 08:00 unless a driver gives it.",
+        "START_TIME",
+        "the shift starts after its latest start",
     ),
     faults.LATE: Wording("TIME_WINDOW", "No shift can meet its time windows and its depot's.", "LATE", "it is late"),
     faults.BACK_LATE: Wording(
@@ -94,6 +97,18 @@ WORDINGS = {
         "No driver has the hours left this week or fortnight.",
         "WEEKLY_HOURS",
         "a weekly, fortnightly or average limit is passed",
+    ),
+    faults.TIME_ON_BOARD: Wording(
+        "TIME_ON_BOARD",
+        "Its goods would be on board for longer than MaximumTimeOnBoard.",
+        "TIME_ON_BOARD",
+        "the goods are on board for {amount:.1f} minutes too long",
+    ),
+    faults.JOB_COUNT: Wording(
+        "CAPACITY",
+        "MaximumJobs leaves it no room on any vehicle that may take it.",
+        "MAXIMUM_JOBS",
+        "it has {amount:g} jobs more than MaximumJobs",
     ),
     faults.ORDER: Wording(
         "JOB_CONSTRAINT", "The rules on the order of jobs leave it no place.", "ORDER", "it is out of order"

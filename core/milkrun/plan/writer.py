@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
-from milkrun.plan.actions import SERVICE_NAMES, ActionWriter
+from milkrun.plan.actions import ActionWriter
 from milkrun.plan.cargo import plain_number, plain_numbers
 from milkrun.plan.reasons import Reasons
 from milkrun.plan.wording import WORDINGS
-from milkrun.problem.tables import NONE
+from milkrun.problem.remaining import MARKER
+from milkrun.problem.tables import DEPOT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, Duty, Route
 from milkrun.search.construction.builder import Builder
@@ -22,6 +23,11 @@ from milkrun.search.routes.snapshots import record_route
 from milkrun.search.solutions.solution import Solution
 
 Document = dict[str, Any]
+# In the order of the parts in rules/draft.py.
+COST_NAMES = (
+    *("VehicleDays", "Distance", "DrivingTime", "DriverDays", "WorkingTime", "Overtime", "Overnights"),
+    *("Stock", "Lateness", "NotPreferred", "Changes"),
+)
 
 
 class PlanWriter:
@@ -48,31 +54,49 @@ class PlanWriter:
             [Duty.zeros(0)],
             np.zeros(self.problem.days, int),
         )
+        costs, past = np.zeros(len(COST_NAMES)), array(self.problem.tasks).past
         for number, shift in enumerate(searcher.used_routes()):
             draft = searcher.draft()
             record_route(searcher.search, shift)
+            routes[number] = draft.route.row()
+            if array(draft.duties).over[0]:
+                continue
             crew = self._crew(shift, draft.route.team, draft.route.person)
             tours = ActionWriter(self.model, draft, [self.request.drivers[driver] for driver, _ in crew]).write()
             entries |= {shift + day: self._entry(shift, crew, actions) for day, actions in tours.items()}
-            routes[number] = draft.route.row()
+            costs += array(draft.costs)
             duties.append(array(draft.duties)[: draft.route.days].copy())
             violations += self._violations(shift, draft)
             stops = array(draft.stops)[: draft.count]
-            by_day += np.bincount(stops.day[np.isin(stops.kind, list(SERVICE_NAMES))], minlength=len(by_day))
+            by_day += np.bincount(stops.day[(stops.kind < DEPOT) & ~past[stops.task]], minlength=len(by_day))
         # The totals are those of the very walks that were printed.
         solution = replace(searcher.solution(), routes=routes, duties=np.concatenate(duties))
-        unplanned = sorted(solution.unplanned(self.problem).tolist(), key=lambda job: self.given_order[self._name(job)])
+        unplanned = sorted(
+            (job for job in solution.unplanned(self.problem).tolist() if not past[job]),
+            key=lambda job: self.given_order[self._name(job)],
+        )
         violations += self._partly_planned({self._name(job) for job in unplanned})
         entries |= self._compromised(unplanned) | self._empty_shifts()
         objectives = self._objectives(solution, unplanned, by_day.tolist())
         objectives["Penalties"] = plain_number(sum(violation["Penalty"] for violation in violations))
-        return {
+        document = {
             "Objectives": objectives,
+            "CostBreakdown": self._breakdown(costs),
             "Schedule": [entries[shift] for shift in sorted(entries)],
             "UnplannedJobs": [self._name(job) for job in unplanned],
             "UnplannedReasons": {self._name(job): self.reasons.of(job) for job in unplanned},
             "Violations": violations,
         }
+        if (remaining := self.model.remaining).done or remaining.so_far:
+            document |= {"DoneJobs": remaining.done, "ScheduleSoFar": remaining.so_far}
+        return document
+
+    def _breakdown(self, costs: Any) -> Document:
+        """The builder's searcher must hold the plan."""
+        idle = array(self.builder.searcher.search.ledger.duties).route == NONE
+        parts = dict(zip(COST_NAMES, costs.tolist(), strict=True))
+        parts["NonUse"] = float(array(self.problem.shifts).idle_cost[idle].sum())
+        return {name: plain_number(amount) for name, amount in parts.items() if amount}
 
     def _name(self, job: int) -> str:
         return self.model.jobs[job].id_string
@@ -140,7 +164,7 @@ class PlanWriter:
         for fault, stop, day, amount, penalty in array(draft.violations)[: draft.violation_count].tolist():
             task = NONE if stop == NONE or fault == faults.OVERLOAD else int(array(draft.stops).task[stop])
             about, subject = {"VehicleId": vehicle, "Day": day + 1}, f"Vehicle {vehicle} on day {day + 1}"
-            if NONE < task < self.problem.jobs:
+            if NONE < task < self.problem.jobs and self._name(task)[0] != MARKER:
                 about["JobId"], subject = self._name(task), f"Job {self._name(task)} on vehicle {vehicle}"
             elif task != NONE and (depot := array(self.problem.tasks).depot[task]) != NONE:
                 subject += f" at depot {self.request.depots[depot].id_string}"
@@ -173,7 +197,7 @@ class PlanWriter:
         minutes = objectives.pop("BalanceMinutes")
         objectives |= {
             "BalanceSecond": round(minutes * 60),
-            "PlannedJobsNumber": self.problem.jobs - len(unplanned),
+            "PlannedJobsNumber": sum(by_day),
             "UnplannedJobsNumber": len(unplanned),
             "LostRevenue": plain_number(sum(self.model.jobs[job].revenue_income for job in unplanned)),
         }

@@ -9,7 +9,18 @@ import numpy as np
 
 from milkrun.problem.goods import Types, fixed_point, has_rules
 from milkrun.problem.suitability import numbered, of_drivers, of_vehicles
-from milkrun.problem.tables import BEST_DEPOT, NONE, OPEN, PAST_RADIUS, TOO_BIG, TOO_FAR, UNLIMITED, UNSUITABLE, Vehicle
+from milkrun.problem.tables import (
+    BEST_DEPOT,
+    NEVER,
+    NONE,
+    OPEN,
+    PAST_RADIUS,
+    TOO_BIG,
+    TOO_FAR,
+    UNLIMITED,
+    UNSUITABLE,
+    Vehicle,
+)
 from milkrun.schema import Depot, Job, Point, Request
 from milkrun.schema import Vehicle as VehicleKeys
 from milkrun.travel import Travel
@@ -59,6 +70,12 @@ def _penalties(request: Request, vehicle: VehicleKeys) -> dict[str, float]:
     return {name: next(value for value in values if value is not None) for name, values in factors.items()}
 
 
+def _excess(request: Request, vehicle: VehicleKeys) -> float:
+    owners: list[VehicleKeys | Depot] = [vehicle, *request.depots_of(vehicle)[:1]]
+    given = [owner.maximum_excess_percent_q1 / 100 for owner in owners if owner.maximum_excess_percent_q1 is not None]
+    return [*given, 0.0][0] if request.enable_excess_q1 or (given and request.plan_all_jobs) else NONE
+
+
 def _vehicle_row(request: Request, travel: Travel, vehicle: VehicleKeys, roads: int) -> dict[str, Any]:
     battery = next(profile for profile in request.vehicle_profiles if profile.type == vehicle.type).charging_parameters
     home, holds, depots = home_of(request, vehicle), vehicle.holds, request.depots_of(vehicle)
@@ -82,6 +99,9 @@ def _vehicle_row(request: Request, travel: Travel, vehicle: VehicleKeys, roads: 
         "range": _metres(vehicle.range_km),
         "battery": _metres(battery.recharge_range_km),
         "per_metre": vehicle.cost_per_km / 1000,
+        "per_driving_second": vehicle.cost_per_driving_hour / 3600,
+        "excess": _excess(request, vehicle),
+        "most_jobs": NEVER if vehicle.maximum_jobs is None else min(vehicle.maximum_jobs, NEVER),
         "per_day": vehicle.cost_per_day,
         "carbon_per_metre": vehicle.carbon_per_km_kg / 1000,
         "packed": has_goods_rules or len(holds) > 1 or None not in holds[0].capacities,

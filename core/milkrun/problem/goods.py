@@ -128,7 +128,10 @@ class _Stores:
         return False, NONE
 
 
-def depot_tables(request: Request, jobs: list[Job], kinds: list[int]) -> dict[str, Any]:
+def depot_tables(
+    request: Request, jobs: list[Job], kinds: list[int], moved: Sequence[tuple[Job, str | None, int]]
+) -> dict[str, Any]:
+    """`moved` has the depot and the day of each load and unload that has happened already."""
     stores, stocked = _Stores(request), any(depot.stock for depot in request.depots)
     numbers, needs = numbered(
         (kind, job.type if stocked else None, of_depots(job)) for job, kind in zip(jobs, kinds, strict=True)
@@ -139,6 +142,11 @@ def depot_tables(request: Request, jobs: list[Job], kinds: list[int]) -> dict[st
         for column, depot in enumerate(request.depots if kind in (DELIVER, COLLECT) else []):
             serves, store_of[row, column] = stores.serve(depot, kind, goods)
             handles[row, column] = serves and demand.met_by(depot.characteristics)
+    depots = {depot.id_string: depot for depot in request.depots}
+    for job, name, day in moved:
+        kind = DELIVER if job.service == "delivery" else COLLECT
+        if name in depots and (store := stores.serve(depots[name], kind, job.type)[1]) != NONE:
+            stores.amounts[store * request.num_days + day] -= fixed_point(job.quantities)
     shape = len(stores.numbers), request.num_days
     return {
         "stocked": bool(stores.numbers),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,12 @@ from milkrun.problem.calendar import closing_time
 from milkrun.problem.day_windows import day_windows
 from milkrun.problem.fleet import Fleet, build_fleet
 from milkrun.problem.goods import depot_tables, fixed_point, rule_tables, stock_types
+from milkrun.problem.locks import Locks
+from milkrun.problem.pasts import past_tables, stand_down_drivers
+from milkrun.problem.printed import Document
+from milkrun.problem.remaining import Remaining, what_remains
 from milkrun.problem.roads import road_tables
+from milkrun.problem.roles import Role
 from milkrun.problem.seeds import SeedReader, Tour
 from milkrun.problem.shifts import shift_tables
 from milkrun.problem.staffing import Staffing, staff
@@ -32,19 +37,28 @@ from milkrun.problem.tables import (
     Problem,
 )
 from milkrun.problem.tasks import bundles_of, task_tables
+from milkrun.problem.terms import terms_tables
 from milkrun.schema import Job, Request
 from milkrun.travel import Travel
 
 
 @dataclass
 class Model:
-    request: Request
+    request: Request  # what is left of it
     travel: Travel
     problem: Problem
     jobs: list[Job]  # in the problem's order, which keeps near jobs near in memory
     teams: list[tuple[int, ...]]
     seeds: list[list[Tour]]
     stranded: dict[int, int]  # job -> the compromised shift that the seed had it on
+    remaining: Remaining
+    seeded: bool  # the seeds are earlier plans, and not only the fixed parts of routes
+    warnings: list[str]
+
+    def load_name(self, job: int) -> str:
+        """The id that the job's goods go by."""
+        name = self.jobs[job].id_string
+        return self.remaining.roles.get(name, Role()).load or name
 
 
 def _driver_access(request: Request, jobs: list[Job], fleet: Fleet, staffing: Staffing, tasks: Any) -> dict[str, Any]:
@@ -79,9 +93,10 @@ def _mark_obligations(model: Model) -> None:
     """Which jobs are planned together, come what may, or never."""
     problem, request = model.problem, model.request
     jobs, barred = array(problem.tasks)[: problem.jobs], array(problem.barred)
-    locked = array(problem.locked_tasks)
+    locked, lost = array(problem.locked_tasks).task, [job.id_string in model.remaining.lost for job in model.jobs]
     jobs.locked[locked[locked < problem.jobs]] = True
     jobs.may_break_rules = jobs.locked | request.plan_all_jobs | ((jobs.vehicle != NONE) & (jobs.day != NONE))
+    jobs.may_break_rules |= jobs.source != NONE
     jobs.may_break_rules[list(model.stranded)] = False
     jobs.bundle = np.arange(problem.jobs)
     numbers = {job.id_string: number for number, job in enumerate(model.jobs)}
@@ -91,7 +106,7 @@ def _mark_obligations(model: Model) -> None:
     for bundle in bundles:
         jobs.may_break_rules[bundle] = jobs.may_break_rules[bundle].any()
     unsuited = (barred != 0).all(axis=1) & ~jobs.may_break_rules
-    jobs.hopeless = (unsuited | (barred[:, 0] & TOO_FAR != 0)) & ~jobs.locked
+    jobs.hopeless = (unsuited | (barred[:, 0] & TOO_FAR != 0) | jobs.past | lost) & ~jobs.locked
     for bundle in pairs + bundles:
         if jobs.hopeless[bundle].any():
             obliged = jobs.may_break_rules[bundle[0]] and jobs.partner[bundle[0]] != bundle[1]
@@ -111,22 +126,40 @@ def _mark_plain(problem: Problem) -> None:
         (deliveries or kinds <= {VISIT, PICKUP, DROP})
         and problem.days == 1
         and not (problem.tracked or problem.ordered or problem.many_windows or problem.minimum_between_jobs)
+        and not problem.hurried
         and not (shifts.cram_limit.any() or shifts.locked.any() or (jobs.ready > -NEVER).any())
         and (jobs.least_work == jobs.fixed + jobs.service).all()
     ) & (
         (roads.steady & ~roads.layered)
         & (np.minimum(vehicles.range, vehicles.battery) == UNLIMITED)
         & ((vehicles.end != BEST_DEPOT) | (vehicles.depots == 1))
+        & (vehicles.per_driving_second == 0)
+        & (vehicles.most_jobs == NEVER)
         & ~(vehicles.packed | vehicles.preloaded | vehicles.whole_loads | vehicles.linked)
     )
 
 
-def build_model(request: Request, travel: Travel, seeds: Sequence[Mapping[str, Any]] = ()) -> Model:
-    """Locks and compromised jobs are read from the first of the seeds."""
-    jobs, types = sorted(request.jobs, key=lambda job: travel.place_of(job.point)), stock_types(request)
-    tables = task_tables(request, travel, jobs, types)
-    tasks, staffing, reader = tables["tasks"], staff(request), SeedReader(request, jobs)
-    own, tours = tasks[: len(jobs)], [reader.tours(seed) for seed in seeds]
+def _fixed_vehicles(locks: Locks, tasks: Any) -> dict[int, int]:
+    """Of the jobs that are locked or on board."""
+    fixed = {job: int(tasks.vehicle[job]) for job in np.flatnonzero(tasks.source != NONE).tolist()}
+    for opening in locks.openings.values():
+        fixed |= {stop.task: opening.tour.vehicle for stop in opening.tour.stops if stop.task < len(tasks)}
+    return fixed
+
+
+def build_model(
+    whole: Request, travel: Travel, seeds: Sequence[Document] = (), warm_starts: Sequence[Document] = ()
+) -> Model:
+    """What has happened and what is locked are read from the first of the seeds. Warm starts are only starts."""
+    remaining = what_remains(whole, seeds[0] if seeds else None)
+    request, roles = remaining.request, remaining.roles
+    jobs, types = sorted(request.jobs, key=lambda job: travel.place_of(job.point)), stock_types(whole)
+    tables = task_tables(request, travel, jobs, types, roles)
+    tasks, staffing, reader = tables["tasks"], staff(request), SeedReader(request, jobs, roles)
+    own, tours = tasks[: len(jobs)], [reader.tours(seed) for seed in (*seeds, *warm_starts)]
+    reference, locks = tours[0] if seeds else [], Locks(remaining, whole, travel, jobs, tasks)
+    locks.read(reference)
+    stand_down_drivers(remaining, staffing)
     amounts = fixed_point([job.quantities for job in jobs])
     amounts[own.kind == DROP] = amounts[own.partner[own.kind == DROP]]
     fleet = build_fleet(request, travel, jobs, types, own, amounts, np.isin(own.kind, (DELIVER, COLLECT, PICKUP)))
@@ -155,13 +188,22 @@ def build_model(request: Request, travel: Travel, seeds: Sequence[Mapping[str, A
         **fleet.tables,
         **road_tables(travel),
         **rule_tables(request, types),
-        **depot_tables(request, jobs, own.kind.tolist()),
+        **depot_tables(request, jobs, own.kind.tolist(), remaining.movements),
         **_driver_access(request, jobs, fleet, staffing, tasks),
-        **shift_tables(request, staffing.mapped, vehicles, tasks, tours[0] if tours else []),
+        **shift_tables(request, staffing.mapped, vehicles, tasks, reference, locks),
+        **past_tables(remaining, whole, travel, types, fleet.tables["compartments"]),
+        **terms_tables(request, jobs, roles, reference, _fixed_vehicles(locks, own), fleet.tables["compartments"]),
     )
     problem.day_windows = day_windows(problem)
     problem.tracked = problem.stocked or len(problem.ties) > 0 or vehicles.stays_dirty.any()
-    model = Model(request, travel, problem, jobs, staffing.teams, tours, _stranded(problem, tours[0] if tours else []))
+    starts = [locks.opened(seed, array(problem.handles)) for seed in tours or [[]] * bool(locks.openings)]
+    stranded = _stranded(problem, reference)
+    stranded |= {
+        number: remaining.lost[job.id_string] for number, job in enumerate(jobs) if job.id_string in remaining.lost
+    }
+    model = Model(
+        request, travel, problem, jobs, staffing.teams, starts, stranded, remaining, bool(tours), locks.warnings
+    )
     _mark_obligations(model)
     _mark_plain(problem)
     return model

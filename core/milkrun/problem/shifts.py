@@ -7,14 +7,16 @@ from itertools import pairwise
 from typing import Any
 
 from milkrun.problem.calendar import on_day
-from milkrun.problem.seeds import SeedStop, Tour
+from milkrun.problem.locks import Locks
+from milkrun.problem.printed import SERVICES
+from milkrun.problem.seeds import Tour
 from milkrun.problem.suitability import numbered
-from milkrun.problem.tables import DAY, DEPOT, NEVER, NIGHT, NONE, Group, Shift
+from milkrun.problem.tables import DAY, NEVER, NONE, Group, Shift
 from milkrun.schema import Request
 
 
 def _plain_rows(request: Request, mapped: dict[int, int]) -> list[dict[str, Any]]:
-    now = request.seconds_at(request.current_date_time) if request.current_date_time else -NEVER
+    now = -NEVER if request.now is None else request.now
     return [
         {
             "vehicle": number,
@@ -27,6 +29,8 @@ def _plain_rows(request: Request, mapped: dict[int, int]) -> list[dict[str, Any]
             "idle_cost": vehicle.cost_per_day_of_non_use if day + 1 in vehicle.possible_days else 0.0,
             "locked_until": now,
             "fixed_start": NEVER,
+            "base": NONE,
+            "kept_until": -NEVER,
             "earlier": NONE,
             "later": NONE,
         }
@@ -46,52 +50,18 @@ def _link(request: Request, rows: list[dict[str, Any]]) -> None:
             rows[earlier]["later"], rows[later]["earlier"] = later, earlier
 
 
-def _locked_stops(tour: Tour, until: int, kinds: Any) -> list[SeedStop]:
-    """The runs that start before `until`, less the depot visit that ends the last of them."""
-    stops, served = [stop for stop in tour.stops if kinds[stop.task] != DEPOT or stop.moves], False
-    if tour.starts[0] >= until:
-        return []
-    for index, stop in enumerate(stops):
-        if kinds[stop.task] == DEPOT and served and stop.loads and stop.begin >= until:
-            stops = stops[:index]
-            break
-        served = kinds[stop.task] < DEPOT or (served and not stop.loads)
-    while stops and kinds[stops[-1].task] >= DEPOT and kinds[stops[-1].task] != NIGHT:
-        stops = stops[:-1]
-    return stops
-
-
-def _apply_locks(request: Request, rows: list[dict[str, Any]], tours: list[Tour], tasks: Any) -> list[int]:
-    days, locked, kinds = request.num_days, list[int](), tasks.kind
-    locks = {
-        n * days + lock.day - 1: lock for n, vehicle in enumerate(request.vehicles) for lock in vehicle.lock_status
-    }
-    ends = {shift: (lock.day - 1) * DAY + lock.end_time for shift, lock in locks.items() if lock.status == "Locked"}
-    for shift, end in ends.items():
-        rows[shift]["locked_until"] = max(rows[shift]["locked_until"], end)
-    for tour in tours if locks else []:
-        shift = tour.vehicle * days + tour.day
-        own = rows[shift : shift + min(len(tour.starts), days - tour.day)]
-        if shift in locks and locks[shift].status == "Locking":
-            given, jobs = locks[shift].km_per_job_cram_limit, sum(kinds[stop.task] < DEPOT for stop in tour.stops)
+def _limit_cramming(request: Request, rows: list[dict[str, Any]], tours: list[Tour]) -> None:
+    seeded = {tour.vehicle * request.num_days + tour.day: tour for tour in tours}
+    for number, vehicle in enumerate(request.vehicles):
+        for lock in (lock for lock in vehicle.lock_status if lock.status == "Locking"):
+            shift = number * request.num_days + lock.day - 1
+            steps = seeded[shift].steps if shift in seeded else []
+            steps = [step for step in steps if not vehicle.underway or step.end > (request.now or 0)]
+            given, jobs = lock.km_per_job_cram_limit, sum(step.kind in SERVICES for step in steps)
             limit = request.default_km_per_job_cram_limit if given is None else given
-            rows[shift]["cram_limit"] = max(limit * tour.metres / jobs, 1e-9) if jobs else 1e18
-        until = max(ends.get(shift + day, -NEVER) for day in range(len(own)))
-        stops = (
-            [] if any(row["compromised"] for row in own) or "locked" in own[0] else _locked_stops(tour, until, kinds)
-        )
-        present = {stop.task for stop in stops}
-        stops = [s for s in stops if s.task not in locked or kinds[s.task] >= DEPOT]
-        stops = [s for s in stops if tasks.partner[s.task] == NONE or tasks.partner[s.task] in present]
-        if any(kinds[stop.task] < DEPOT for stop in stops):
-            own[0].update(first_locked=len(locked), locked=len(stops), locked_until=max(until, own[0]["locked_until"]))
-            locked += [stop.task for stop in stops]
-            for row, start in zip(own[: stops[-1].day + 1], tour.starts, strict=False):
-                row["fixed_start"] = start
-    for shift, lock in locks.items():
-        if lock.status == "Locking":
-            rows[shift].setdefault("cram_limit", 1e18)
-    return locked
+            metres = sum(step.metres for step in steps)
+            rows[shift]["cram_limit"] = max(limit * metres / jobs, 1e-9) if jobs else 1e18
+            rows[shift]["cram_until"] = min(lock.cram_until, NEVER)
 
 
 def _group(request: Request, rows: list[dict[str, Any]], vehicles: Any, named: set[int]) -> dict[str, Any]:
@@ -119,10 +89,11 @@ def _group(request: Request, rows: list[dict[str, Any]], vehicles: Any, named: s
 
 
 def shift_tables(
-    request: Request, mapped: dict[int, int], vehicles: Any, tasks: Any, tours: list[Tour]
+    request: Request, mapped: dict[int, int], vehicles: Any, tasks: Any, tours: list[Tour], locks: Locks
 ) -> dict[str, Any]:
     rows = _plain_rows(request, mapped)
     _link(request, rows)
-    locked = _apply_locks(request, rows, tours, tasks)
+    _limit_cramming(request, rows, tours)
+    locked = locks.tables(rows)
     groups = _group(request, rows, vehicles, set(tasks.vehicle.tolist()))
-    return {"shifts": Shift.rows(rows), "locked_tasks": locked, **groups}
+    return {"shifts": Shift.rows(rows), **locked, **groups}

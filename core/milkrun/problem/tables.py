@@ -46,7 +46,8 @@ class Roads(Struct):
 
 class Window(Struct):
     opens: Int32
-    closes: Int32
+    closes: Int32  # lateness that may be paid for included
+    due: Int32  # work that starts after this is late
 
 
 class Task(Struct):
@@ -76,12 +77,31 @@ class Task(Struct):
     first_tie: Int32
     ties: Int32
     bundle: Int32  # the next of a ring of jobs that are planned all or none
+    source: Int32  # for goods already on their way: the locked job at whose stop they are on board; else NONE
+    couriered: bool  # those goods are a courier load
+    past: bool  # it stands for what has happened already, so it takes no time and is not printed
     at_base: bool  # a night spent at home with goods on board, in place of an overnight
     first_drop: bool
     splittable: bool
     may_break_rules: bool
     locked: bool
     hopeless: bool
+
+
+class Terms(Struct):
+    """A job's prices and limits. They are kept apart from its Task, which the search reads all the time."""
+
+    per_late_second: float
+    not_preferred: float
+    share: float  # of its job: 1 unless it is a part
+    first_preferred: Int32
+    preferred: Int32
+    seed_shift: Int32  # NONE unless the seed has it
+    longest_ride: Int32  # NEVER where there is no limit
+    boarded: Int32  # when its goods were loaded, if that is in the past
+    whole: Int32  # the same for all the parts of a job that may be split; else NONE
+    soft: bool
+    stowed: bool  # its compartments are settled
 
 
 class Tie(Struct):
@@ -104,9 +124,11 @@ class Vehicle(Struct):
     loading: Int32
     longest_loading: Int32
     recharge_time: Int32  # NONE where it cannot charge
+    most_jobs: Int32  # in a shift
     range: int
     battery: int
     per_metre: float
+    per_driving_second: float
     per_day: float
     carbon_per_metre: float
     late_job_penalty: float
@@ -114,6 +136,7 @@ class Vehicle(Struct):
     overtime_minute_penalty: float
     overweight_penalty: float
     excess_km_penalty: float
+    excess: float  # the share by which its first quantity may be overloaded; NONE where nothing caps that
     load_rank: float
     packed: bool  # its goods need more than one running total
     preloaded: bool
@@ -143,11 +166,67 @@ class Shift(Struct):
     first_locked: Int32
     locked: Int32  # how many of its first stops are fixed
     locked_until: Int32  # nothing else starts before this: the lock's end, or the present moment
-    fixed_start: Int32  # NEVER unless locked
+    sealed: Int32  # how many of those take on no other goods
+    base: Int32  # where the vehicle goes after them; NONE if it is free at the last
+    fixed_start: Int32  # NEVER unless locked or under way
+    first_kept_break: Int32
+    kept_breaks: Int32
+    kept_until: Int32  # the seed's breaks are the only optional ones before this
+    rounding: Int32  # what the seed's times may have lost by being cut to the minute
+    cram_until: Int32  # the runs that start before this are the ones to fill
     idle_cost: float
     cram_limit: float  # metres a job; 0 unless it is locking
     possible: bool
     compromised: bool
+
+
+class LockedStop(Struct):
+    task: Int32
+    via: Int32  # a base that the vehicle returns to on its way here; NONE if it comes straight
+    leaves: Int32  # the last leg starts no sooner
+    begin: Int32
+    pause: Int32  # the whole rest on arrival, if a break is part of it
+
+
+class KeptBreak(Struct):
+    start: Int32
+    length: Int32
+    en_route: bool
+
+
+class Spell(Struct):
+    """Some of a shift's past: work, driving included, and the pause after it."""
+
+    work: Int32
+    driving: Int32
+    pause: Int32
+    is_break: bool  # and not a wait
+
+
+class Past(Struct):
+    """The state from which a shift starts. All of it is 0 for a shift that starts afresh."""
+
+    resumed: bool
+    begun: bool  # False on the morning after a night with the vehicle
+    over: bool  # it has ended, though more work may reopen it
+    closed: bool  # it is an earlier day's
+    place: Int32
+    free: Int32  # when the vehicle can leave there
+    ended: Int32
+    first_spell: Int32
+    spells: Int32
+    driven: Int32  # since the last driving break; NONE if the spells tell
+    driving: Int32
+    working: Int32
+    metres: int
+    since_charge: int
+    charged: bool
+    jobs: Int32
+    nights: Int32  # away in a row
+    served: bool  # it has called at a customer
+    delivered: bool
+    collected: bool
+    emptying: bool  # it has set something down since it was last empty
 
 
 class Group(Struct):
@@ -253,6 +332,11 @@ class Problem(Struct):
     stocked: bool
     sequenced: bool
     tracked: bool  # the ledger follows each job
+    soft: bool  # some job may be late at a price
+    choosy: bool  # some job's price depends on its shift
+    hurried: bool  # some job's time on board is limited
+    split: bool  # some jobs are parts of one
+    change_cost: float
 
     tasks: Table[Task]
     amounts: Grid[int]  # job, quantity
@@ -261,7 +345,14 @@ class Problem(Struct):
     ties: Table[Tie]
     tie_members: Table[Int32]
     job_ties: Table[Int32]
-    locked_tasks: Table[Int32]
+    terms: Table[Terms]  # by job
+    preferred: Table[Int32]  # vehicles
+    stowage: Grid[float]  # job, compartment; empty unless some job is stowed
+    locked_tasks: Table[LockedStop]
+    kept_breaks: Table[KeptBreak]
+    pasts: Table[Past]  # by shift
+    spells: Table[Spell]
+    past_residue: Grid[int]  # shift, compartment, then the whole vehicle; empty unless it matters
 
     legs: Cube[Leg]  # layer, from, to
     roads: Table[Roads]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from milkrun.problem.calendar import Windows, windows_of
 from milkrun.problem.goods import Types
+from milkrun.problem.roles import Role
 from milkrun.problem.suitability import numbered
 from milkrun.problem.tables import (
     BEFORE,
@@ -33,7 +34,15 @@ from milkrun.travel import Travel
 
 SERVICES = {"delivery": DELIVER, "collection": COLLECT, "visit": VISIT}
 TIES = {"SameVehicle": SAME_VEHICLE, "DeliverTogether": TOGETHER, "Before": BEFORE}
-NO_DETAILS = {"vehicle": NONE, "day": NONE, "partner": NONE, "depot": NONE, "site": NONE, "ready": -NEVER}
+NO_DETAILS = {
+    "vehicle": NONE,
+    "day": NONE,
+    "partner": NONE,
+    "depot": NONE,
+    "site": NONE,
+    "ready": -NEVER,
+    "source": NONE,
+}
 
 
 def _with_windows(row: dict[str, Any], own: Windows, every: Windows) -> dict[str, Any]:
@@ -115,7 +124,18 @@ def bundles_of(groups: Iterable[list[int]]) -> list[list[int]]:
     return list({id(bundle): bundle for bundle in bundle_of.values()}.values())
 
 
-def task_tables(request: Request, travel: Travel, jobs: list[Job], types: Types) -> dict[str, Any]:
+def _cast(row: dict[str, Any], name: str, role: Role, numbers: dict[str, int]) -> None:
+    """Goods that are on their way need no depot and no partner, so to the search their stops are visits."""
+    row.update(past=role.past, ready=max(row["ready"], role.not_before))
+    if role.source:
+        row.update(kind=VISIT, source=numbers[role.source], couriered=role.load != name)
+    elif role.is_source:
+        row.update(kind=VISIT)
+
+
+def task_tables(
+    request: Request, travel: Travel, jobs: list[Job], types: Types, roles: Mapping[str, Role]
+) -> dict[str, Any]:
     windows: Windows = []
     rows = _job_rows(request, travel, jobs, types, windows)
     numbers = {job.id_string: number for number, job in enumerate(jobs)}
@@ -123,6 +143,9 @@ def task_tables(request: Request, travel: Travel, jobs: list[Job], types: Types)
         if job.connected is not None:
             rows[number].update(kind=DROP, partner=numbers[job.connected])
             rows[numbers[job.connected]].update(kind=PICKUP, partner=number)
+    for name, role in roles.items():
+        if name in numbers:
+            _cast(rows[numbers[name]], name, role, numbers)
     ties, members, ties_of = [], list[int](), defaultdict(list)
     for number, (kind, tied) in enumerate(_ties(request, jobs, numbers)):
         ties.append({"kind": kind, "first_member": len(members), "members": len(tied)})
@@ -135,7 +158,7 @@ def task_tables(request: Request, travel: Travel, jobs: list[Job], types: Types)
         job_ties += own
     return {
         "tasks": Task.rows(rows + _other_rows(request, travel, windows)),
-        "windows": Window.rows([{"opens": opens, "closes": closes} for opens, closes in windows]),
+        "windows": Window.rows([{"opens": opens, "closes": closes, "due": closes} for opens, closes in windows]),
         "ties": Tie.rows(ties),
         "tie_members": members,
         "job_ties": job_ties,

@@ -10,7 +10,7 @@ from milkrun.rules.service import opening, site_work
 
 
 @inline
-def _credit_rest(draft: Draft) -> None:
+def credit_rest(draft: Draft) -> None:
     """Work resumes, so the rest in progress is over. One that is too short to count was work."""
     clock, team, rest = draft.clock, draft.team, draft.clock.resting
     clock.resting = 0
@@ -56,7 +56,7 @@ def _work_room(draft: Draft) -> int:
 
 
 @kernel
-def _pause(draft: Draft, length: int) -> None:
+def take_break(draft: Draft, length: int) -> None:
     clock, trial, team = draft.clock, draft.trial, draft.team
     if clock.pauses == MOST_BREAKS:
         return forbid(draft, faults.BREAKS)
@@ -79,7 +79,7 @@ def spend(draft: Draft, seconds: int) -> None:
     clock = draft.clock
     clock.now += seconds
     if seconds and not draft.problem.segmented:
-        _credit_rest(draft)
+        credit_rest(draft)
         clock.worked += seconds
         clock.unbroken += seconds
         if _work_room(draft) < 0:
@@ -87,7 +87,7 @@ def spend(draft: Draft, seconds: int) -> None:
 
 
 @kernel
-def _wait(draft: Draft, index: int, seconds: int) -> None:
+def wait_at(draft: Draft, index: int, seconds: int) -> None:
     clock = draft.clock
     if draft.recording:
         record(draft, WAIT, index, clock.now, clock.now + seconds)
@@ -102,8 +102,8 @@ def _wait(draft: Draft, index: int, seconds: int) -> None:
 @inline
 def _note_wait(draft: Draft, index: int, useful: int, credit: int) -> None:
     """Remembers the wait that could best take a later break."""
-    clock = draft.clock
-    if useful > 0 and useful >= clock.wait_length and index >= draft.trial.skip_to:
+    clock, is_kept = draft.clock, draft.clock.now <= draft.limits.kept_until
+    if useful > 0 and useful >= clock.wait_length and index >= draft.trial.skip_to and not is_kept:
         clock.wait_stop, clock.wait_length, clock.wait_credit = index, useful, credit
 
 
@@ -129,7 +129,7 @@ def _take_segment(draft: Draft) -> None:
     _, latest, length = _next_segment(draft)
     if draft.clock.now > latest:
         breach(draft, faults.BREAKS, NONE)
-    _pause(draft, length)
+    take_break(draft, length)
     draft.clock.segments += 1
 
 
@@ -143,8 +143,8 @@ def driving_room(draft: Draft) -> int:
         return _next_segment(draft)[1] - clock.now
     length = _shortfall(draft, 1, 1, clock.resting)
     if length:
-        _pause(draft, length)
-    _credit_rest(draft)
+        take_break(draft, length)
+    credit_rest(draft)
     return max(min(_work_room(draft), draft.team.driving_threshold - clock.driven), 1)
 
 
@@ -157,7 +157,7 @@ def rest_before(draft: Draft, work: int) -> None:
         return
     length = _shortfall(draft, work, 0, draft.clock.resting)
     if length:
-        _pause(draft, length)
+        take_break(draft, length)
 
 
 @inline
@@ -170,11 +170,11 @@ def _arrive_segmented(draft: Draft, index: int, begin: int) -> None:
             _note_wait(draft, index, overlap, 0)
             break
         if clock.now < earliest <= begin:
-            _wait(draft, index, earliest - clock.now)
+            wait_at(draft, index, earliest - clock.now)
         _take_segment(draft)
         begin, wanted = opening(draft, index, clock.now)[0], False
     if begin > clock.now:
-        _wait(draft, index, begin - clock.now)
+        wait_at(draft, index, begin - clock.now)
 
 
 @inline
@@ -191,9 +191,9 @@ def _arrive_resting(draft: Draft, index: int, begin: int) -> None:
             wait = later - clock.now
             length = _shortfall(draft, site_work(draft, index, later), 0, clock.resting + wait)
     if length:
-        _pause(draft, length)
+        take_break(draft, length)
     if wait:
-        _wait(draft, index, wait)
+        wait_at(draft, index, wait)
         _note_wait(draft, index, wait, clock.resting if clock.resting >= draft.team.qualifying else 0)
 
 
@@ -202,9 +202,9 @@ def _break_up_wait(draft: Draft, index: int, wait: int) -> None:
     """Waits for as long as a stretch of work may last, or until a break would end with the wait."""
     clock, team = draft.clock, draft.team
     rest_before(draft, 1)
-    _credit_rest(draft)
-    _wait(draft, index, max(min(_work_room(draft), wait - team.recovery), 1))
-    _pause(draft, max(team.recovery, _shortfall(draft, 1, 0, 0)))
+    credit_rest(draft)
+    wait_at(draft, index, max(min(_work_room(draft), wait - team.recovery), 1))
+    take_break(draft, max(team.recovery, _shortfall(draft, 1, 0, 0)))
     clock.wait_stop = NONE
 
 
@@ -218,10 +218,10 @@ def _arrive_working(draft: Draft, index: int, begin: int) -> None:
         if wait > length and wait - length + work > draft.team.continuous:
             _break_up_wait(draft, index, wait)
         elif length:
-            _pause(draft, length)
+            take_break(draft, length)
         else:
             if wait:
-                _wait(draft, index, wait)
+                wait_at(draft, index, wait)
                 _note_wait(draft, index, wait, clock.resting)
             return
         begin, wanted = opening(draft, index, clock.now)[0], 0

@@ -5,7 +5,17 @@ from __future__ import annotations
 from milkrun.jit import inline, kernel
 from milkrun.problem.tables import DAY, DEFAULT_LATEST_START, NEVER, NONE, Driver, Problem
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Duty, breach, charge_penalty
+from milkrun.rules.draft import (
+    DRIVER_DAYS,
+    OVERNIGHTS,
+    OVERTIME,
+    WORKING_TIME,
+    Draft,
+    Duty,
+    breach,
+    charge_penalty,
+    pay,
+)
 
 
 @inline
@@ -24,13 +34,13 @@ def start_window(problem: Problem, shift: int, team: int) -> tuple[int, int]:
     if own.fixed_start != NEVER:
         return own.fixed_start, own.fixed_start
     earliest, latest = allowed_starts(problem, shift, team)
-    return max(earliest, own.locked_until if own.locked == 0 else -NEVER), latest
+    return max(earliest, own.locked_until), latest
 
 
 @inline
 def is_locked_out_of_hours(problem: Problem, shift: int, team: int) -> bool:
     start = problem.shifts[shift].fixed_start
-    if start == NEVER:
+    if start == NEVER or problem.pasts[shift].begun:
         return False
     earliest, latest = allowed_starts(problem, shift, team)
     return not earliest - earliest % 60 <= start <= latest  # a seed's times may be cut to the minute
@@ -63,13 +73,16 @@ def check_daily_hours(draft: Draft, duty: Duty, shift: int) -> None:
 
 
 @kernel
-def pay_drivers(draft: Draft, duty: Duty, stays_out: bool) -> None:
-    problem, route, most_overtime = draft.problem, draft.route, 0
+def pay_drivers(draft: Draft, duty: Duty, shift: int, stays_out: bool) -> None:
+    """For the part of the duty that is not past."""
+    problem, route, past, most_overtime = draft.problem, draft.route, draft.problem.pasts[shift], 0
     for member in range(draft.team.size):
         number = problem.team_drivers[route.team, member]
         driver = problem.driver_rules[number]
-        overtime = max(duty.working - problem.hours[number, draft.day].normal, 0)
-        route.cost += driver.per_day + (driver.per_night if stays_out else 0.0)
-        route.cost += (duty.working - overtime) * driver.per_second + overtime * driver.per_overtime_second
+        overtime = max(duty.working - max(problem.hours[number, draft.day].normal, past.working), 0)
+        pay(draft, DRIVER_DAYS, 0.0 if past.begun else driver.per_day)
+        pay(draft, OVERNIGHTS, driver.per_night if stays_out else 0.0)
+        pay(draft, WORKING_TIME, (duty.working - past.working - overtime) * driver.per_second)
+        pay(draft, OVERTIME, overtime * driver.per_overtime_second)
         most_overtime = max(most_overtime, overtime)
     route.overtime += most_overtime

@@ -15,6 +15,9 @@ from milkrun.rules.timing import Attempt, Clock, Event, Limits, Violation
 QUICK, KEEP, POLISH = range(3)
 # What the timeline records.
 BRIEF, DEBRIEF, TRAVEL, WAIT, BREAK, WORK = range(6)
+# The parts of Cost that routes have.
+VEHICLE_DAYS, DISTANCE, DRIVING_TIME, DRIVER_DAYS, WORKING_TIME, OVERTIME, OVERNIGHTS = range(7)
+STOCK_CHARGES, LATENESS, NOT_PREFERRED, CHANGES, COST_PARTS = range(7, 12)
 MOST_BREAKS = 60
 REMEMBERED_PACKINGS = 1 << 17
 
@@ -43,9 +46,12 @@ class Route(Struct):
     person: Int32  # NONE for mapped drivers, and when nobody is left
     days: Int32
     jobs: Int32
+    crammed: Int32  # the jobs on the runs that are about to be locked
+    calls: Int32  # for jobs that may be split
     faults: Int32
     metres: int
     seconds: int
+    driving: int
     overtime: int
     cost: float
     penalty: float
@@ -64,6 +70,8 @@ class Duty(Struct):
     destination: Int32
     start: Int32
     end: Int32
+    elapsed: Int32  # the part of it that is past
+    over: bool  # all of it is past
     driving: Int32  # each person's share
     working: Int32
     metres: int
@@ -99,6 +107,8 @@ class Stop(Struct):
     release: Int32
     deadline: Int32
     waited: Int32
+    idled: Int32  # the duty's waits and breaks before it begins
+    late: Int32  # for a soft window
     previous_visit: Int32
     next_visit: Int32
     on: Int32  # the stops at which its goods come on board and leave
@@ -144,6 +154,9 @@ class Draft(Struct):
     trial: Attempt
     kept: Attempt
     best: Attempt
+    untimed: Route  # as it was before its duties were timed
+    eager: bool  # to be late for one window rather than wait for the next
+    had_the_choice: bool
     position: Table[Int32]
     tie_seen: Table[int]
     walks: int
@@ -160,6 +173,7 @@ class Draft(Struct):
     events: Table[Event]
     violation_count: int
     violations: Table[Violation]
+    costs: Table[float]  # by part
 
 
 STOPS_A_JOB, STOPS_A_DAY = 3, 2
@@ -200,6 +214,8 @@ def new_draft(problem: Problem, ledger: Ledger, aim: Aim) -> Draft:
         ledger=ledger,
         aim=aim,
         route=Route(),
+        untimed=Route(),
+        costs=np.zeros(COST_PARTS),
         stops=Stop.zeros(stops),
         placements=Placement.zeros(stops),
         duties=Duty.zeros(problem.days),
@@ -218,6 +234,13 @@ def new_draft(problem: Problem, ledger: Ledger, aim: Aim) -> Draft:
         violations=Violation.zeros(4 * stops + 20 * problem.days),
         **scratch,
     )
+
+
+@inline
+def pay(draft: Draft, part: int, amount: float) -> None:
+    draft.route.cost += amount
+    if draft.recording:
+        draft.costs[part] += amount
 
 
 @kernel

@@ -1,5 +1,7 @@
 """The ways in which a route can be wrong, as bits, roughly in the order that a planner would look for them."""
 
+from milkrun.schema import ranking
+
 (
     NO_SHIFT,
     NO_DRIVER,
@@ -22,11 +24,14 @@
     BREAKS,
     DAILY_REST,
     WEEKLY_HOURS,
+    TIME_ON_BOARD,
+    JOB_COUNT,
     ORDER,
     TIE,
-) = (1 << bit for bit in range(23))
+) = (1 << bit for bit in range(25))
 
 RULE_PENALTY = 100.0
-BREACH_BLAME = 1e-3  # so that a breach counts even when its penalty factor is 0
+BREACH_BLAME = ranking.BREACH_BLAME
+OVER_CAP_BLAME = 1e6  # outweighs the penalties that a reload could bring
 IMPOSSIBLE = 1e30
 ANY_PENALTY = 1e29

@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, DROP, NIGHT, NONE, PICKUP, QUANTITY_UNIT
 from milkrun.rules import faults
-from milkrun.rules.draft import QUICK, Draft, breach, charge_penalty, forbid, position_of
+from milkrun.rules.draft import QUICK, STOCK_CHARGES, Draft, breach, charge_penalty, forbid, pay, position_of
 from milkrun.rules.stock import draw_stock, has_stock, redraw_replaced, stock_charge, undraw_draft
 
 # What counts against a depot visit as the one for a job, least first.
@@ -83,7 +83,19 @@ def _carry_from_depot(draft: Draft, index: int) -> None:
     placement.depot, placement.depot_day = problem.tasks[visit.task].depot, visit.day
     if problem.stocked:
         draw_stock(problem, draft.ledger, stop.task, placement, 1)
-        draft.route.cost += _price(draft, index, chosen)
+        pay(draft, STOCK_CHARGES, _price(draft, index, chosen))
+
+
+@kernel
+def _carry_on(draft: Draft, index: int) -> None:
+    """Goods that are on their way can be delivered only by the route that has them."""
+    stop = draft.stops[index]
+    source = position_of(draft, draft.problem.tasks[stop.task].source)
+    if source == NONE or source > index:
+        forbid(draft, faults.NO_SHIFT)
+    else:
+        stop.on, stop.off = source, index
+        draft.stops[source].loads += 1
 
 
 @entry
@@ -101,6 +113,8 @@ def assign_goods(draft: Draft) -> None:
                 forbid(draft, faults.TIE)
             elif stop.kind == PICKUP:
                 stop.on, stop.off = index, other
+        elif problem.tasks[stop.task].source != NONE:
+            _carry_on(draft, index)
     if problem.stocked:
         undraw_draft(draft)
         redraw_replaced(draft, 1)
@@ -110,17 +124,22 @@ def assign_goods(draft: Draft) -> None:
 def check_carrying(draft: Draft) -> None:
     """Reloads, goods on board overnight, and OrganizeAsLoads."""
     vehicle, aboard, emptying, served = draft.vehicle, 0, False, 0
+    past = draft.problem.pasts[draft.route.shift]
     for index in range(draft.count):
         stop = draft.stops[index]
-        leaving = stop.unloads + (stop.kind in (DELIVER, DROP))
+        leaving = stop.unloads + (stop.off == index or stop.kind == DROP)
         boarding = stop.loads + (stop.kind in (COLLECT, PICKUP))
+        if past.resumed and draft.problem.tasks[stop.task].past:
+            aboard, emptying, served = aboard + boarding, past.emptying, served + 1
+            continue
         aboard -= leaving
         emptying = aboard > 0 and (emptying or leaving > 0)
         if vehicle.whole_loads and emptying and boarding:
             breach(draft, faults.ORDER, index)
         aboard += boarding
         served += stop.kind < DEPOT
-        if stop.kind == DEPOT and leaving + boarding and not vehicle.reloads and 0 < served < draft.route.jobs:
+        is_between_jobs = (past.resumed and not past.served) < served < draft.route.jobs
+        if stop.kind == DEPOT and leaving + boarding and not vehicle.reloads and is_between_jobs:
             breach(draft, faults.NO_DEPOT, index)
         if stop.kind == NIGHT and aboard and vehicle.ends_day_empty:
             forbid(draft, faults.OVERNIGHT)
@@ -132,18 +151,40 @@ def charge_overload(draft: Draft, stop: int, excess: float) -> None:
     charge_penalty(draft, faults.OVERLOAD, stop, amount, amount * draft.vehicle.overweight_penalty)
 
 
+@inline
+def _note_changes(draft: Draft, quantity: int) -> None:
+    for index in range(draft.count):
+        draft.change[index, quantity] = 0
+    for index in range(draft.count):
+        stop = draft.stops[index]
+        if stop.on != NONE:
+            draft.change[stop.on, quantity] += draft.problem.amounts[stop.task, quantity]
+            draft.change[stop.off, quantity] -= draft.problem.amounts[stop.task, quantity]
+
+
+@entry
+def check_excess(draft: Draft) -> None:
+    """MaximumExcessPercentQ1. Only jobs that cannot go elsewhere may pass it, and then as a last resort."""
+    load, peak, is_bound = 0, 0, False
+    _note_changes(draft, 0)
+    for index in range(draft.count):
+        task = draft.problem.tasks[draft.stops[index].task]
+        is_bound |= task.locked or task.source != NONE or (task.vehicle != NONE and task.day != NONE)
+        load += draft.change[index, 0]
+        peak = max(peak, load)
+    if peak > draft.problem.room[draft.vehicle.kind, 0] * (1 + draft.vehicle.excess) + 0.5:
+        if is_bound:
+            draft.route.blame += faults.OVER_CAP_BLAME
+        else:
+            forbid(draft, faults.OVERLOAD)
+
+
 @kernel
 def check_loads(draft: Draft) -> None:
     """For a vehicle with one plain capacity. Excess is charged at its peak between two depot visits."""
     problem = draft.problem
     for quantity in range(problem.quantities):
-        for index in range(draft.count):
-            draft.change[index, quantity] = 0
-        for index in range(draft.count):
-            stop = draft.stops[index]
-            if stop.on != NONE:
-                draft.change[stop.on, quantity] += problem.amounts[stop.task, quantity]
-                draft.change[stop.off, quantity] -= problem.amounts[stop.task, quantity]
+        _note_changes(draft, quantity)
         room, load, peak, peak_at = problem.room[draft.vehicle.kind, quantity], 0, 0, 0
         for index in range(draft.count):
             load += draft.change[index, quantity]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import DAY, NONE, Period
+from milkrun.problem.tables import DAY, NEVER, NONE, Period
 from milkrun.rules import faults
 from milkrun.rules.breaks import driving_room, spend
 from milkrun.rules.draft import TRAVEL, Draft, Duty, forbid, given_up, record
+from milkrun.rules.locks import kept_driving_room
 
 
 @inline
@@ -45,7 +46,8 @@ def _covered_in(draft: Draft, now: int, seconds: int, top_factor: float) -> floa
 def _drive_in_parts(draft: Draft, base: float, top_factor: float, steady: bool) -> None:
     clock = draft.clock
     while not given_up(draft):
-        room = driving_room(draft)
+        kept_room = kept_driving_room(draft) if clock.now < draft.limits.kept_until else NEVER
+        room = min(driving_room(draft), kept_room)
         seconds = int(base) if steady else _time_to_cover(draft, clock.now, base, top_factor)
         part = min(room, seconds)
         base -= part if steady or part == seconds else _covered_in(draft, clock.now, part, top_factor)

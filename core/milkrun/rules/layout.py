@@ -27,6 +27,12 @@ def crew_member(problem: Problem, shift: int, person: int, number: int) -> int:
 
 
 @inline
+def start_place(problem: Problem, shift: int) -> int:
+    past = problem.pasts[shift]
+    return past.place if past.resumed else problem.vehicles[problem.shifts[shift].vehicle].start
+
+
+@inline
 def ends_at_base(draft: Draft, duty: Duty) -> bool:
     """Or wherever else the vehicle finishes: anywhere but at an overnight."""
     return duty.last == draft.count or draft.problem.tasks[draft.stops[duty.last].task].at_base
@@ -52,14 +58,16 @@ def lay_out(draft: Draft) -> None:
     problem, route = draft.problem, draft.route
     first_day = problem.shifts[route.shift].day
     days, jobs, tour, visit, place = 0, 0, 0, NONE, draft.vehicle.start
+    locked, base = problem.shifts[route.shift].locked, problem.shifts[route.shift].base
     draft.duties[0].first = 0
     for index in range(draft.count):
         stop = draft.stops[index]
         task = problem.tasks[stop.task]
+        place = base if index == locked and base != NONE else place
         place = draft.vehicle.start if task.at_base else place if task.kind == NIGHT else task.place
         stop.tour, tour = tour, tour + task.at_base
         stop.kind, stop.place, stop.day, stop.previous_visit = task.kind, place, first_day + days, visit
-        stop.work, stop.loads, stop.unloads, stop.on, stop.off = 0, 0, 0, NONE, NONE
+        stop.work, stop.late, stop.loads, stop.unloads, stop.on, stop.off = 0, 0, 0, 0, NONE, NONE
         stop.release, stop.deadline, stop.same_site, stop.unbound = -NEVER, NEVER, False, False
         if task.kind < DEPOT:
             draft.position[stop.task] = index
@@ -86,8 +94,7 @@ def drop_idle_stops(draft: Draft) -> bool:
     locked, kept, day_has_stops = draft.problem.shifts[draft.route.shift].locked, 0, False
     for index in range(draft.count):
         stop = draft.stops[index]
-        closes_locked_run = locked > 0 and index == locked and index + 1 < draft.count
-        if stop.kind == DEPOT and stop.loads + stop.unloads == 0 and index >= locked and not closes_locked_run:
+        if stop.kind == DEPOT and stop.loads + stop.unloads == 0 and index >= locked:
             continue
         if stop.kind == CHARGE and kept > 0 and draft.stops[kept - 1].task == stop.task:
             continue
@@ -105,7 +112,7 @@ def drop_idle_stops(draft: Draft) -> bool:
 @kernel
 def place_start(draft: Draft) -> None:
     """A preloaded vehicle's first load is made wherever it starts."""
-    first, start = draft.stops[0], draft.vehicle.start
+    first, start = draft.stops[0], start_place(draft.problem, draft.route.shift)
     if draft.vehicle.preloaded and first.kind == CHARGE:
         forbid(draft, faults.RANGE)
     if draft.vehicle.preloaded and first.kind == DEPOT:
@@ -157,6 +164,8 @@ def check_access(draft: Draft) -> None:
     for index in range(draft.count):
         stop = draft.stops[index]
         task = problem.tasks[stop.task]
+        if task.past:
+            continue
         if stop.kind < DEPOT:
             barred = problem.barred[stop.task, kind]
             if task.vehicle not in (NONE, vehicle) or task.day not in (NONE, stop.day):
@@ -176,7 +185,7 @@ def check_access(draft: Draft) -> None:
 @kernel
 def check_overnights(draft: Draft) -> None:
     """Overnights are few enough and far enough from home, and every night has a day's work after it."""
-    problem, vehicle, nights_out = draft.problem, draft.vehicle, 0
+    problem, vehicle, nights_out = draft.problem, draft.vehicle, draft.problem.pasts[draft.route.shift].nights
     for day in range(1, draft.route.days):
         duty = draft.duties[day]
         end, at_base = nearest_end(problem, vehicle, duty.origin), ends_at_base(draft, draft.duties[day - 1])

@@ -31,8 +31,10 @@ def inherit_residue(draft: Draft) -> None:
     for compartment in range(vehicle.compartments if day == 0 or vehicle.stays_dirty else 0):
         draft.residue[compartment] = problem.prior_goods[vehicle.first_compartment + compartment]
         draft.residue[whole] |= draft.residue[compartment]
-    for earlier in range(shift - day if vehicle.stays_dirty else shift, shift):
-        if ledger.duties[earlier].route == earlier and is_elsewhere(draft, earlier):
+    for earlier in range(shift - day if vehicle.stays_dirty else shift, shift + 1):
+        for column in range(whole + 1 if problem.pasts[earlier].resumed else 0):
+            draft.residue[column] = problem.past_residue[earlier, column] or draft.residue[column]
+        if earlier < shift and ledger.duties[earlier].route == earlier and is_elsewhere(draft, earlier):
             for column in range(whole + 1):
                 draft.residue[column] = ledger.residue[earlier, column] or draft.residue[column]
 
@@ -55,7 +57,7 @@ def may_join(draft: Draft, item: int, compartment: int) -> bool:
         elif other.off >= last_out:
             residue = (residue if other.off == last_out else 0) | problem.goods_bit[other_goods]
             last_out = other.off
-    return residue & problem.banned_after[level, goods] == 0
+    return residue & problem.banned_after[level, goods] == 0 or problem.tasks[draft.stops[stop.on].task].past
 
 
 @kernel

@@ -10,6 +10,7 @@ from milkrun.rules.goods import charge_overload
 from milkrun.rules.mixing import WHOLE_VEHICLE, inherit_residue, mark_residue, may_join
 
 ROUNDING = 1e-12
+PRINTED_ROUNDING = 1e-4  # of a share that was read from a seed
 SPARE_STEPS = 200  # beyond one for each job; bounds the search on a load that cannot be packed
 
 
@@ -19,6 +20,8 @@ def _goes_before(draft: Draft, index: int, other: int) -> bool:
     problem, one, two = draft.problem, draft.stops[index], draft.stops[other]
     if one.on != two.on:
         return one.on < two.on
+    if problem.terms[one.task].stowed != problem.terms[two.task].stowed:
+        return problem.terms[one.task].stowed
     if problem.tasks[one.task].splittable != problem.tasks[two.task].splittable:
         return problem.tasks[two.task].splittable
     difference = problem.amounts[one.task, 0] - problem.amounts[two.task, 0]
@@ -102,10 +105,24 @@ def _split(draft: Draft, item: int, first: int) -> bool:
 
 
 @kernel
+def _stow_as_loaded(draft: Draft, item: int) -> bool:
+    index, fits = draft.items[item], True
+    for compartment in range(draft.vehicle.compartments):
+        portion = draft.problem.stowage[draft.stops[index].task, compartment]
+        _measure(draft, item, compartment)
+        fits &= portion == 0 or _portion_that_fits(draft, item, compartment) >= portion - PRINTED_ROUNDING
+        draft.portions[index, compartment] = portion
+    return fits
+
+
+@kernel
 def _place_next_way(draft: Draft, item: int) -> bool:
     """Ways are tried in order: topping up a compartment, an empty one, then splitting."""
     stop, count = draft.stops[draft.items[item]], draft.vehicle.compartments
     _take_out(draft, item)
+    if draft.problem.terms[stop.task].stowed:
+        stop.choice += 1
+        return stop.choice == 1 and _stow_as_loaded(draft, item)
     while stop.choice < (3 if draft.problem.tasks[stop.task].splittable else 2) * count:
         way = stop.choice
         stop.choice += 1
@@ -167,7 +184,11 @@ def _fits(draft: Draft, first: int, last: int, key: int) -> bool:
 def _force(draft: Draft, item: int) -> None:
     """Puts the item where most of it fits, and charges for the rest."""
     index, best, most = draft.items[item], 0, -1.0
+    job, excess = draft.stops[index].task, 0.0
+    _take_out(draft, item)
     for compartment in range(draft.vehicle.compartments):
+        if draft.problem.terms[job].stowed and draft.problem.stowage[job, compartment] == 0:
+            continue
         _measure(draft, item, compartment)
         portion = _portion_that_fits(draft, item, compartment)
         if portion > most:
@@ -176,7 +197,6 @@ def _force(draft: Draft, item: int) -> None:
     if most < 0:
         return breach(draft, faults.PACKING, index)
     _measure(draft, item, best)
-    job, excess = draft.stops[index].task, 0.0
     for quantity in range(draft.problem.quantities):
         free = max(1 - draft.used[quantity], 0.0) * _capacity(draft, job, best, quantity)
         excess += max(draft.problem.amounts[job, quantity] - free, 0.0)

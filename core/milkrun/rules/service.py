@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import inline, kernel
-from milkrun.problem.tables import CHARGE, DAY, DEPOT, NEVER, NIGHT
+from milkrun.problem.tables import CHARGE, DAY, DEPOT, NEVER, NIGHT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, forbid
 
@@ -17,6 +17,15 @@ def _visit_time(draft: Draft, index: int) -> int:
     return min(stop.work + draft.problem.tasks[stop.task].fixed + vehicle.loading, vehicle.longest_loading)
 
 
+@inline
+def continues_call(draft: Draft, index: int) -> bool:
+    """This stop and the one before it are parts of one job, and so are one action."""
+    if not draft.problem.split or index == 0 or draft.stops[index - 1].kind >= DEPOT:
+        return False
+    whole = draft.problem.terms[draft.stops[index].task].whole
+    return whole != NONE and whole == draft.problem.terms[draft.stops[index - 1].task].whole
+
+
 @kernel
 def time_stops(draft: Draft) -> None:
     """The first job at a site carries the longest fixed time of all the jobs done there in a row."""
@@ -24,10 +33,13 @@ def time_stops(draft: Draft) -> None:
     for index in range(draft.count - 1, -1, -1):
         stop = draft.stops[index]
         task = tasks[stop.task]
-        if stop.kind < DEPOT:
+        if task.past:
+            stop.unbound = True
+        elif stop.kind < DEPOT:
             stop.same_site = index > 0 and tasks[draft.stops[index - 1].task].site == task.site
             fixed = max(fixed, task.fixed)
-            stop.work = task.service + doorstep + (0 if stop.same_site else fixed)
+            own_doorstep = 0 if stop.same_site and continues_call(draft, index) else doorstep
+            stop.work = task.service + own_doorstep + (0 if stop.same_site else fixed)
             fixed = fixed if stop.same_site else 0
             stop.release = max(stop.release, task.ready)
         elif stop.kind == DEPOT:
@@ -51,13 +63,17 @@ def opening(draft: Draft, index: int, now: int) -> tuple[int, int]:
     missed = -NEVER
     for number in range(task.first_window, task.first_window + task.windows):
         window = draft.problem.windows[number]
-        if window.closes >= now:
+        if window.due >= now:
             # Late today is better than waiting for a later day's window that this duty cannot last until.
             longest = draft.problem.hours[draft.route.team, stop.day].allowed + draft.team.most_breaks
             if window.opens > max(now, (stop.day + 1) * DAY - 1, draft.trial.start + longest):
                 break
+            if missed >= now and window.opens > now:
+                draft.had_the_choice = True
+                if draft.eager:
+                    break
             return max(now, window.opens), window.closes
-        missed = window.closes
+        missed = max(missed, window.closes)
     return now, missed
 
 

@@ -1,4 +1,4 @@
-"""Chooses when a duty starts: the earliest of the starts that make it shortest.
+"""Chooses when a duty starts: the earliest of the starts that make it shortest, or cheapest if windows are soft.
 
 A duty's length changes only where a wait is used up, a window is met or a speed changes, so a few tries find it.
 """
@@ -18,12 +18,16 @@ BACK_OFFS = 3
 LOOK_AFRESH_EVERY = 17
 SAMPLED_STARTS = 12
 CLEARLY_SHORTER = 120
+SAME_PRICE = 1e-9
+BENDS_PASSED = 12
 
 
 @inline
 def _is_better(one: Attempt, other: Attempt) -> bool:
     if one.blame != other.blame:
         return one.blame < other.blame
+    if abs(one.price - other.price) > SAME_PRICE:
+        return one.price < other.price
     return one.length < other.length or (one.length == other.length and one.start < other.start)
 
 
@@ -106,7 +110,7 @@ def _use_up_waits(draft: Draft, duty: Duty, shift: int) -> None:
     """Starts later than `draft.kept` by as much as it waits."""
     kept = draft.kept
     start, end, breaks = kept.start, kept.start + kept.length, kept.breaks
-    later = min(start + min(kept.waited, kept.slack), draft.limits.latest)
+    later = min(start + min(kept.waited, kept.slack, kept.bend), draft.limits.latest)
     if later <= start:
         return
     _approach(draft, duty, shift, later)
@@ -116,6 +120,17 @@ def _use_up_waits(draft: Draft, duty: Duty, shift: int) -> None:
             _approach(draft, duty, shift, later - draft.team.driving_break)
         if start < end - draft.best.length < draft.best.start:
             _try_start(draft, duty, shift, end - draft.best.length)
+
+
+@kernel
+def _weigh_lateness(draft: Draft, duty: Duty, shift: int) -> None:
+    """The price is convex in the start, so this moves on from bend to bend for as long as it falls."""
+    for _ in range(BENDS_PASSED if draft.problem.soft else 0):
+        start = draft.best.start
+        copy_struct(draft.kept, draft.best)
+        _use_up_waits(draft, duty, shift)
+        if draft.best.start == start:
+            return
 
 
 @kernel
@@ -136,9 +151,10 @@ def _polish(draft: Draft, duty: Duty, shift: int, given_start: int) -> None:
             _try_start(draft, duty, shift, centre - step)
         if best.start == centre and centre + step <= latest:
             _try_start(draft, duty, shift, centre + step)
-    found, length, blame = best.start, best.length, best.blame
+    found, length, blame, lateness = best.start, best.length, best.blame, best.lateness
     _try_start(draft, duty, shift, given_start)
-    if best.start != found and best.blame == blame and best.length > length - CLEARLY_SHORTER:
+    is_no_better = best.blame == blame and best.lateness >= lateness and best.length > length - CLEARLY_SHORTER
+    if best.start != found and is_no_better:
         _try_start(draft, duty, shift, found)
         copy_struct(best, draft.kept)
 
@@ -149,11 +165,12 @@ def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     _try_start(draft, duty, shift, limits.earliest)
     if limits.latest == limits.earliest or (draft.kept.late_by and draft.kept.blame > draft.tolerance):
         return
-    slack = draft.kept.slack
+    slack = min(draft.kept.slack, draft.kept.bend)
     _use_up_waits(draft, duty, shift)
     if draft.best.waited and draft.best.start > limits.earliest:  # a break that filled a wait has moved out of it
         copy_struct(draft.kept, draft.best)
         _use_up_waits(draft, duty, shift)
+    _weigh_lateness(draft, duty, shift)
     if draft.roads.layered or not draft.roads.steady:
         _approach(draft, duty, shift, min(limits.earliest + slack, limits.latest))
     if problem.many_windows and draft.best.waited:
@@ -173,7 +190,7 @@ def _is_still_good(draft: Draft, duty: Duty, shift: int, start: int) -> bool:
     if not limits.earliest < start <= limits.latest or draft.walks % LOOK_AFRESH_EVERY == 0:
         return False
     _approach(draft, duty, shift, start)
-    if best.blame > limits.blame:
+    if best.blame > limits.blame or best.lateness:
         return False
     if best.waited:
         copy_struct(draft.kept, best)

@@ -10,6 +10,9 @@ from milkrun.rules.daily_hours import check_daily_hours
 from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, breach, charge_penalty, given_up, record
 from milkrun.rules.journey import drive
 from milkrun.rules.layout import ends_at_base
+from milkrun.rules.locks import keep_time, locked_stop, stand_by
+from milkrun.rules.past import resume
+from milkrun.rules.prices import note_lateness
 from milkrun.rules.ranges import check_range, recharge
 from milkrun.rules.service import opening
 
@@ -22,9 +25,10 @@ def _begin(draft: Draft, duty: Duty) -> None:
     route.penalty, route.blame, route.faults = limits.penalty, limits.blame, limits.faults
     clock.now, clock.battery_used, clock.had_part_one = trial.start, limits.battery_before, False
     clock.driving = clock.driven = clock.worked = clock.rested = clock.unbroken = clock.resting = 0
-    clock.pauses = clock.segments = clock.wait_length = 0
+    clock.pauses = clock.segments = clock.kept_breaks = clock.wait_length = 0
     trial.waited = trial.breaks = trial.late_by = 0
     trial.slack, trial.next_stop, clock.wait_stop = NEVER, NONE, NONE
+    trial.bend, trial.lateness = NEVER, 0.0
     duty.start, duty.metres, duty.charges = trial.start, 0, False
 
 
@@ -50,8 +54,12 @@ def _must_be_by(draft: Draft, moment: int, due: int) -> int:
 def _serve(draft: Draft, duty: Duty, index: int) -> None:
     clock, stop, vehicle = draft.clock, draft.stops[index], draft.vehicle
     waited = draft.trial.waited
+    if index < draft.problem.shifts[draft.route.shift].locked:
+        keep_time(draft, index)
     arrive(draft, index)
-    stop.waited = draft.trial.waited - waited
+    stop.waited, stop.idled = draft.trial.waited - waited, draft.trial.waited + draft.trial.breaks
+    if draft.problem.soft and stop.kind < DEPOT:
+        note_lateness(draft, index)
     closes = opening(draft, index, clock.now)[1]
     minutes = _must_be_by(draft, clock.now, closes) / 60
     if minutes and (stop.kind >= DEPOT or closes == -NEVER):
@@ -85,15 +93,37 @@ def _choose_end(draft: Draft, place: int, back: int) -> tuple[int, int]:
     return best, closing
 
 
+@kernel
+def _return_to(draft: Draft, duty: Duty, place: int, base: int) -> int:
+    if base in (NONE, place):
+        return place
+    drive(draft, duty, place, base)
+    return base
+
+
+@entry
+def _keep_the_way(draft: Draft, duty: Duty, place: int, index: int) -> int:
+    """Before a locked stop, or the first free one: any return to base, and the wait there. Returns the place."""
+    shift = draft.problem.shifts[draft.route.shift]
+    base, leaves = shift.base, shift.locked_until
+    if index < shift.locked:
+        base, leaves = locked_stop(draft, index).via, locked_stop(draft, index).leaves
+    place = _return_to(draft, duty, place, base)
+    stand_by(draft, leaves)
+    return place
+
+
 @entry
 def _go_home(draft: Draft, duty: Duty, place: int) -> None:
-    last = duty.last - 1
-    at_depot = last >= duty.first and draft.stops[last].kind == DEPOT
+    last, shift = duty.last - 1, draft.problem.shifts[draft.route.shift]
+    at_depot = last >= duty.first and draft.stops[last].kind == DEPOT and draft.stops[last].place == place
     back = draft.placements[last].begin if at_depot else draft.clock.now
     target, closing = draft.vehicle.end, NEVER
     if target == BEST_DEPOT:
         target, closing = _choose_end(draft, place, back)
     if target not in (OPEN, place):
+        if duty.last == shift.locked:
+            stand_by(draft, shift.locked_until)
         drive(draft, duty, place, target)
         duty.destination, back = target, draft.clock.now
     if closing != NEVER and _must_be_by(draft, back, closing):
@@ -115,13 +145,23 @@ def _finish(draft: Draft, duty: Duty, shift: int) -> None:
 @entry
 def follow_duty(draft: Draft, duty: Duty, shift: int) -> None:
     """Times the duty as `draft.trial` says, and leaves the outcome there."""
-    trial, place, unreached = draft.trial, duty.origin, 0
+    trial, place, unreached, first = draft.trial, duty.origin, 0, duty.first
+    own = draft.problem.shifts[draft.route.shift]
     _begin(draft, duty)
-    if draft.team.briefing:
+    if draft.problem.pasts[shift].begun:
+        resume(draft, duty, shift)
+    elif draft.team.briefing:
         _do_paperwork(draft, BRIEF, draft.team.briefing)
-    for index in range(duty.first, duty.last):
+    while first < own.locked and draft.problem.tasks[draft.stops[first].task].past:
+        draft.placements[first].begin = draft.placements[first].end = draft.clock.now
+        draft.stops[first].waited = draft.stops[first].idled = 0
+        first += 1
+    for index in range(first, duty.last):
         stop = draft.stops[index]
-        between_jobs = index > duty.first and max(stop.kind, draft.stops[index - 1].kind) < DEPOT
+        between_jobs = index > first and max(stop.kind, draft.stops[index - 1].kind) < DEPOT
+        if own.locked and index <= own.locked:
+            last_place, place = place, _keep_the_way(draft, duty, place, index)
+            between_jobs &= place == last_place
         if stop.place != place or (between_jobs and draft.problem.minimum_between_jobs):
             drive(draft, duty, place, stop.place)
         place = stop.place
@@ -130,9 +170,12 @@ def follow_duty(draft: Draft, duty: Duty, shift: int) -> None:
             unreached = duty.last - index
             break
     if not unreached:
+        if duty.last == own.locked:
+            place = _return_to(draft, duty, place, own.base)
         duty.destination = place
         if ends_at_base(draft, duty):
             _go_home(draft, duty, place)
         _finish(draft, duty, shift)
     trial.length, trial.faults = min(draft.clock.now - trial.start, NEVER), draft.route.faults
+    trial.price = trial.lateness + trial.length * draft.team.per_second if draft.problem.soft else 0.0
     trial.blame = draft.route.blame + unreached * UNREACHED_STOP_BLAME

@@ -22,6 +22,9 @@ class Attempt(Struct):
     faults: Int32
     next_stop: Int32  # a wait to which a later break might be brought forward
     next_rest: Int32
+    bend: Int32  # how much later it could start before that changes the price of a second more
+    lateness: float  # what soft windows cost
+    price: float  # that, and the drivers' pay for the length; 0 unless windows are soft
     blame: float
 
 
@@ -38,6 +41,7 @@ class Clock(Struct):
     resting: int  # the rest in progress, not yet credited
     pauses: int
     segments: int
+    kept_breaks: int  # how many of the seed's have been taken
     battery_used: int
     wait_stop: int
     wait_length: int
@@ -49,6 +53,7 @@ class Limits(Struct):
 
     earliest: int
     latest: int
+    kept_until: int  # no optional rest is placed before this: the time is past, or locked
     rest_by: int
     vehicle_due: int
     weekly_rest_due: int

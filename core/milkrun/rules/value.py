@@ -47,6 +47,7 @@ def appraise(problem: Problem, aim: Aim, route: Route) -> None:
         + (aim.seconds + aim.load_rank * vehicle.load_rank) * route.seconds
         + aim.overtime * route.overtime
         + aim.shifts * route.days
-        + (aim.lateness * shift.day - (aim.cram if shift.cram_limit else 0.0)) * route.jobs
+        + aim.lateness * shift.day * route.jobs
+        - aim.cram * route.crammed
         + route.guidance
     )

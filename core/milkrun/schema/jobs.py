@@ -50,6 +50,9 @@ class Job(Site):
     service_visit_duration: Duration = key(300, "Time on site for this job alone.")
     load_time: Duration = key(60, "Added to the depot visit that loads or unloads it.")
     cut_off_date_time: Maybe[DateTime] = key(None, "The goods are not loaded before this.")
+    maximum_time_on_board: Duration | None = key(
+        None, "The longest from the end of its loading or collection to the start of its delivery or unloading."
+    )
 
     priority: Ordinal | None = key(None, "1 is planned first. By default one below the lowest that any job gives.")
     revenue_income: Money = key(0.0, "Lost if the job is left. Within a priority, the least revenue is left.")

@@ -1,14 +1,20 @@
-"""Which of two plans is better."""
+"""Which of two plans is better. The search and the service both go by this."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
-from milkrun.schema.request import OutputWeight, Request
+from milkrun.schema.limits import DAY
+from milkrun.schema.request import Objective, OutputWeight, Request
+from milkrun.schema.times import parse_time
 
 CHOICES = {"BestCost": "Cost", "BestDistance": "DistanceKm", "BestBalance": "BalanceMinutes"}
+COST: Mapping[str, float] = {"Cost": 1.0}
+DAY_PREFERENCE = {"Frontload": 1, "Backload": -1}  # by PlanProfile: what a later day counts against a job
+BREACH_BLAME = 1e-3  # so that a breach counts even when its penalty factor is 0
 MOST_DOUBLINGS = 20
 
 
@@ -18,6 +24,9 @@ class Stake(NamedTuple):
     level: int
     revenue: float
     weight: float
+
+
+OBLIGED = Stake(0, 0.0, 1.0)
 
 
 def stakes(request: Request, strict: bool) -> dict[str, Stake]:
@@ -52,15 +61,69 @@ def objective_weights(choice: str, weights: Sequence[OutputWeight]) -> dict[str,
     return dict(total)
 
 
+def standing(obliged_left: int, blame: float, unplanned: Iterable[Stake]) -> tuple[Any, ...]:
+    """All that outranks the objectives. Blame is the penalties, and BREACH_BLAME for each."""
+    return obliged_left, round(blame, 5), losses(unplanned)
+
+
+def score(
+    request: Request, weights: Mapping[str, float], objectives: Mapping[str, float], crammed: int, job_days: int
+) -> tuple[float, ...]:
+    """The jobs on runs about to be locked, the weighted objectives, and then what settles a tie.
+
+    `job_days` is the sum of the planned jobs' days, from 0.
+    """
+    values, balances = {name: objectives[name] for name in get_args(Objective)}, request.activate_balance_objective
+    if balances and set(weights) == {"BalanceMinutes"}:
+        values["BalanceMinutes"] //= request.balance_grain_time / 60
+    return (
+        -crammed,
+        round(sum(weight * values[name] for name, weight in weights.items()), 6),
+        *(value for name, value in values.items() if balances or name != "BalanceMinutes"),
+        DAY_PREFERENCE.get(request.plan_profile, 0) * job_days,
+    )
+
+
+def _obliged(request: Request) -> set[str]:
+    """The jobs that are planned whatever they break."""
+    forced = {job.id_string for job in request.jobs if request.plan_all_jobs or (job.vehicle and job.day)}
+    groups = [{job.id_string, job.connected} for job in request.jobs if job.connected]
+    groups += [set(rule.jobs) for rule in request.job_constraints if rule.all_or_none]
+    while more := {name for group in groups if group & forced for name in group} - forced:
+        forced |= more
+    return forced
+
+
+def _crammed(solution: Mapping[str, Any], request: Request) -> int:
+    ends = {
+        (vehicle.id_string, lock.day): lock.cram_until
+        for vehicle in request.vehicles
+        for lock in vehicle.lock_status
+        if lock.status == "Locking"
+    }
+    count = 0
+    for entry in solution["Schedule"] if ends else ():
+        until, start = -math.inf, 0
+        for action in entry["Actions"]:
+            if action["ActionType"] == "SHIFTSTART":
+                until = ends.get((entry["VehicleId"], action.get("ShiftDay", max(action["Day"], 1))), -math.inf)
+            if action["ActionType"] in ("SHIFTSTART", "LOAD_UNLOAD"):
+                start = (action["Day"] - 1) * DAY + parse_time(action["StartTime"])
+            count += "JobId" in action and start < until
+    return count
+
+
 def rank(solution: Mapping[str, Any], request: Request) -> tuple[Any, ...]:
-    """Of a printed plan. Lower is better."""
+    """Of a printed plan, as the search ranks it at the end of a run. Lower is better."""
     objectives = {**solution["Objectives"], "BalanceMinutes": solution["Objectives"]["BalanceSecond"] / 60}
     at_stake, unplanned = stakes(request, request.priority_mode == "Strict"), solution["UnplannedJobs"]
-    weights = objective_weights(request.final_output_choice, request.final_output_weights)
+    reasons = solution.get("UnplannedReasons", {})
+    obliged = {name for name in _obliged(request) if reasons.get(name, {}).get("Code") != "COMPROMISED"}
+    blame = objectives["Penalties"] + BREACH_BLAME * len(solution.get("Violations", ()))
+    lost = (OBLIGED if name in obliged else at_stake[name] for name in unplanned)
+    weights = objective_weights(request.final_output_choice, request.final_output_weights) or COST
+    job_days = sum(day * jobs for day, jobs in enumerate(objectives.get("PlanProfile", ())))
     return (
-        len(unplanned) if request.plan_all_jobs else 0,
-        round(objectives["Penalties"], 6),
-        losses(at_stake[name] for name in unplanned),
-        round(sum(weight * objectives[name] for name, weight in weights.items()), 6),
-        round(objectives["Cost"], 6),
+        *standing(len(obliged.intersection(unplanned)), blame, lost),
+        *score(request, weights, objectives, _crammed(solution, request), job_days),
     )

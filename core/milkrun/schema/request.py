@@ -94,6 +94,7 @@ class Request(WireModel):
         1, "The days from the first of the plan to the last, those without work included."
     )
     current_date_time: Maybe[DateTime] = key(None, "Nothing that is not locked starts before this.")
+    done_jobs: Texts = key((), "Jobs that are finished. They are not planned, and the rules that name them are met.")
 
     jobs: list[Job] = key(..., "The work to plan.", min_length=1, max_length=limits.MAX_JOBS)
     vehicles: list[Vehicle] = key(..., "The fleet.", min_length=1, max_length=limits.MAX_VEHICLES)
@@ -233,6 +234,11 @@ class Request(WireModel):
         seconds = int((moment - datetime.combine(self.plan_date, time())).total_seconds())
         return max(-limits.MAX_SECONDS, min(seconds, limits.MAX_SECONDS))
 
+    @property
+    def now(self) -> int | None:
+        """CurrentDateTime, as `seconds_at` gives it."""
+        return self.seconds_at(self.current_date_time) if self.current_date_time else None
+
     def depots_of(self, vehicle: Vehicle) -> list[Depot]:
         """The depots that a vehicle may use, in the order of the map."""
         return self._mapped_depots.get(vehicle.id_string, []) if self.vehicle_depot_map else self.depots
@@ -245,6 +251,8 @@ class Request(WireModel):
         yield from ((depot, depot.point) for depot in self.depots)
         for vehicle in self.vehicles:
             yield from ((vehicle, point) for point in (vehicle.start_point, vehicle.end_point) if point)
+            if vehicle.state:
+                yield vehicle, vehicle.state.point
         yield from ((job, job.point) for job in self.jobs)
 
     def location_index(self, point: Point) -> int | None:

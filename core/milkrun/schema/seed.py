@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import PlainValidator, ValidationError, WithJsonSchema
 
 from milkrun.schema.errors import shown
 from milkrun.schema.limits import MAX_INTEGER
 from milkrun.schema.times import format_time, parse_time
+from milkrun.schema.underway import Underway
 from milkrun.schema.values import as_list
 from milkrun.schema.wire import as_text, fold, is_null
 
@@ -82,6 +83,7 @@ _action_keys = _object(
         "Drivers": _ids,
         "Load": _ids,
         "Unload": _ids,
+        "ShiftDay": _day,
     },
     "ActionType",
 )
@@ -94,14 +96,20 @@ def _action(value: object) -> dict[str, Any]:
         if job is None:
             raise ValueError("should have IdString or JobId")
         action["IdString"] = job
+    elif action["ActionType"] == "SHIFTSTART" and "Underway" in action:
+        try:
+            Underway.model_validate(action["Underway"])
+        except ValidationError:
+            raise _Misshapen(".Underway", action["Underway"], "should be as it was printed") from None
     return action
 
 
 _shift = _object(
     {"VehicleId": as_text, "Actions": _list_of(_action), "Day": _day, "CompromisedJobs": _ids}, "VehicleId"
 )
+_schedule = _list_of(lambda shift: {"Actions": []} | _shift(shift))
 _solution = _object(
-    {"Schedule": _list_of(lambda shift: {"Actions": []} | _shift(shift)), "UnplannedJobs": _ids}, "Schedule"
+    {"Schedule": _schedule, "ScheduleSoFar": _schedule, "UnplannedJobs": _ids, "DoneJobs": _ids}, "Schedule"
 )
 
 

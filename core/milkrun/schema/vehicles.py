@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal, NamedTuple
@@ -10,9 +11,11 @@ from pydantic import Discriminator, Field, Tag
 
 from milkrun.schema.limits import DAY, MAX_COMPARTMENTS
 from milkrun.schema.places import DayTime, Point, point_of
+from milkrun.schema.underway import Underway, WireUnderway
 from milkrun.schema.values import (
     Amount,
     Amounts,
+    Count,
     Day,
     Days,
     Duration,
@@ -64,8 +67,13 @@ class LockStatus(WireModel):
     status: Annotated[Literal["Unlocked", "Locking", "Locked"], one_of("Unlocked", "Locking", "Locked")] = key(
         "Unlocked", "Locked keeps the seed's runs. Locking fills the shift ahead of the others."
     )
-    end_time: TimeOfDay = key(DAY, "The lock covers the runs that start before this time.")
+    end_time: TimeOfDay = key(DAY, "The runs that start before this time are the ones to keep, or to fill.")
     km_per_job_cram_limit: Amount | None = key(None, "Replaces DefaultKmPerJobCramLimit for this shift.")
+
+    @property
+    def cram_until(self) -> float:
+        """When it is Locking: the runs that start before this moment of the plan are the ones to fill."""
+        return (self.day - 1) * DAY + self.end_time if self.given("end_time") else math.inf
 
 
 def _form_of_capacities(value: object) -> str:
@@ -97,12 +105,13 @@ class Vehicle(WireModel):
     carrying_weight_kg: Amount = key(0.0, "Its weight when empty, for road restrictions.")
     max_load_weight_kg: Amount = key(0.0, "The heaviest load that it takes, for road restrictions.")
     maximum_excess_percent_q1: Amount | None = key(
-        None, "With EnableExcessQ1, how far a seed may overload the first quantity. By default its depot's, or 0."
+        None, "How far EnableExcessQ1 or PlanAllJobs may overload the first quantity. By default its depot's."
     )
 
     cost_per_day: Money = key(0.0, "Paid for each day that it is used.")
     cost_per_day_of_non_use: Money = key(0.0, "Paid for each possible day that it stands.", alias="CostPerDayofNonUse")
     cost_per_km: Money = key(1.0, "Paid for each kilometre.")
+    cost_per_driving_hour: Money = key(0.0, "Paid for time on the move.")
     carbon_per_km_kg: Money = key(0.0, "The carbon emitted in a kilometre.")
 
     start_location_geohash: Geohash = key(None, "Where it starts. By default its first depot.")
@@ -120,6 +129,7 @@ class Vehicle(WireModel):
     start_time_array: Many[DayTime] = key((), "StartTime for particular days.")
     maximum_working_time: Hours = key(DAY, "The longest that it may be out in a day, breaks included.")
     maximum_working_time_array: Many[DayTime] = key((), "MaximumWorkingTime for particular days.")
+    maximum_jobs: Count | None = key(None, "The most jobs in a shift. A courier pair is two.")
     additional_doorstep_time: Duration = key(0, "Added to each job that this vehicle does.")
 
     depot_loading_time: Duration = key(0, "A fixed time for each depot visit that loads or unloads.")
@@ -136,6 +146,14 @@ class Vehicle(WireModel):
     sequence_group_order: Integer = key(-1, "This shift's place among those, lowest first.")
     load_priority: Ordinal | None = key(None, "Between plans that are otherwise equal, 1 gets the longest shift.")
     lock_status: Many[LockStatus] = key((), "Freezes its shifts in the seed, by day.")
+    underway: WireUnderway | None = key(
+        None, "Its state at CurrentDateTime, if it is on the road. AsPlanned takes that from the seed."
+    )
+
+    @property
+    def state(self) -> Underway | None:
+        """Its Underway, where the request spells that out."""
+        return self.underway if isinstance(self.underway, Underway) else None
 
     @cached_property
     def start_point(self) -> Point | None:

@@ -58,8 +58,8 @@ def _top_level(request: Request, notes: Notes) -> None:
 
 def _fleet(request: Request, notes: Notes) -> None:
     for owner in request.depots + request.vehicles:
-        if owner.maximum_excess_percent_q1 and not request.enable_excess_q1:
-            _idle(notes, owner, "maximum_excess_percent_q1", "without EnableExcessQ1")
+        if owner.maximum_excess_percent_q1 and not (request.enable_excess_q1 or request.plan_all_jobs):
+            _idle(notes, owner, "maximum_excess_percent_q1", "without EnableExcessQ1 or PlanAllJobs")
     for vehicle in request.vehicles if request.vehicle_profiles else ():
         if not vehicle.given("type") and all(profile.type != vehicle.type for profile in request.vehicle_profiles):
             about(notes, vehicle).warn("no type", "it has no Type, so none of VehicleProfiles applies to it")

@@ -64,5 +64,7 @@ def _check_matrices(request: Request, findings: Findings) -> None:
     for owner, point in request.points():
         if request.location_index(point) is None:
             end = ("Start" if point is owner.start_point else "End") if isinstance(owner, Vehicle) else ""
+            if isinstance(owner, Vehicle) and owner.state and point is owner.state.point:
+                end = "Underway."
             key = f"{end}Location{'Geohash' if point.geohash else 'LatLong'}"
             findings.wrong(owner, key, point.geohash or [point.lat, point.lon], "that place is not in Locations")

@@ -10,7 +10,7 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.search.construction.forcing import load_forced
-from milkrun.search.construction.warm_start import load_seed, locked_part
+from milkrun.search.construction.warm_start import load_seed
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
@@ -29,12 +29,12 @@ class Builder:
 
     def first_plans(self) -> list[Solution]:
         seeds, plans = self.searcher.stats.model.seeds or [[]], []
-        locked = locked_part(self.searcher, seeds[0])
-        forced = array(self.problem.tasks).may_break_rules[: self.problem.jobs]
+        jobs = array(self.problem.tasks)[: self.problem.jobs]
+        forced = jobs.may_break_rules[~jobs.locked]
         readings = (False, True) if seeds[0] and forced.any() and not forced.all() else (False,)
-        for (number, tours), as_it_stands in product(enumerate(seeds), readings):
+        for tours, as_it_stands in product(seeds, readings):
             self.searcher.load(self.nothing)
-            load_seed(self.searcher, self.objective, locked + tours if number else tours, as_it_stands)
+            load_seed(self.searcher, self.objective, tours, as_it_stands)
             load_forced(self.searcher)
             plans += self._completed(self.searcher.solution())
         return plans

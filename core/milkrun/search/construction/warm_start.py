@@ -8,7 +8,7 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.problem.seeds import Tour
-from milkrun.problem.tables import DEPOT, NONE, QUANTITY_UNIT
+from milkrun.problem.tables import NONE, QUANTITY_UNIT
 from milkrun.rules import faults
 from milkrun.search.construction.tour_loader import TourLoader
 from milkrun.search.engine.searcher import Searcher
@@ -23,8 +23,7 @@ def _still_wanted(loader: TourLoader, tour: Tour) -> Tour:
     wanted = {job for job in wanted if tasks.partner[job] == NONE or tasks.partner[job] in wanted}
     stops = []
     for stop in tour.stops:
-        is_idle = tasks.kind[stop.task] == DEPOT and loader.is_locked(tour) and not stop.moves
-        if (stop.task >= jobs and not is_idle) or stop.task in wanted:
+        if stop.task >= jobs or stop.task in wanted:
             stops.append(stop)
             wanted.discard(stop.task)
     return replace(tour, stops=stops)
@@ -37,10 +36,9 @@ def _has_allowed_excess(loader: TourLoader, tour: Tour) -> bool:
     draft = loader.walk(tour, best[2], faults.ANY_PENALTY) if best else None
     if draft is None or draft.route.faults != faults.OVERLOAD:
         return False
-    vehicle, stops = request.vehicles[tour.vehicle], array(draft.stops)[: draft.count]
-    given = [vehicle.maximum_excess_percent_q1, *(d.maximum_excess_percent_q1 for d in request.depots_of(vehicle)[:1])]
-    allowed = array(problem.room)[array(problem.vehicles).kind[tour.vehicle]] / QUANTITY_UNIT
-    allowed[0] *= 1 + next((percent for percent in given if percent is not None), 0) / 100
+    vehicle, stops = array(problem.vehicles)[tour.vehicle], array(draft.stops)[: draft.count]
+    allowed = array(problem.room)[vehicle.kind] / QUANTITY_UNIT
+    allowed[0] *= 1 + vehicle.excess
     change, carried = np.zeros((draft.count, problem.quantities)), stops[stops.on != NONE]
     np.add.at(change, carried.on, array(problem.amounts)[carried.task] / QUANTITY_UNIT)
     np.subtract.at(change, carried.off, array(problem.amounts)[carried.task] / QUANTITY_UNIT)
@@ -76,17 +74,11 @@ def load_seed(searcher: Searcher, objective: Objective, tours: list[Tour], as_it
         own = [stop.task for stop in tour.stops if stop.task < jobs]
         if not own or loader.add(tour, SLIGHT_BLAME):
             continue
-        obliged = loader.tasks.may_break_rules[own]
+        obliged, locked = loader.tasks.may_break_rules[own], loader.tasks.locked[own]
         if _has_allowed_excess(loader, tour):
             objective.oblige(own)
             loader.add(tour, faults.ANY_PENALTY)
-        elif not ((obliged.any() if as_it_stands else obliged.all()) and loader.add(tour, faults.ANY_PENALTY)):
+        elif not ((obliged[~locked].any() if as_it_stands else obliged.all()) and loader.add(tour, faults.ANY_PENALTY)):
             loader.add(*_what_still_holds(loader, tour))
     held_until[:] = np.iinfo(np.int32).min
     recount(searcher.search)
-
-
-def locked_part(searcher: Searcher, tours: list[Tour]) -> list[Tour]:
-    """The first seed's locked tours, which every other seed must share."""
-    loader = TourLoader(searcher)
-    return [tour for tour in tours if loader.is_locked(tour)]

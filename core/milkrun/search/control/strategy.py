@@ -49,6 +49,7 @@ class Strategy:
     def __init__(self, threads: Threads, monitor: Monitor, exchange: Exchange | None) -> None:
         self.threads, self.monitor, self.archive = threads, monitor, monitor.archive
         self.timer = threads.timer
+        self.half_time = (self.timer.now() + monitor.final_deadline) / 2
         self.objective, self.problem, self.weights = threads.objective, threads.problem, self.archive.weights
         self.request, self.is_plain = self.objective.model.request, threads.searchers[0].stats.is_plain
         self.others = OtherWorkers(exchange, threads, self.weights) if exchange and exchange.workers > 1 else None
@@ -119,7 +120,7 @@ class Strategy:
 
     def _rounds(self) -> None:
         monitor, seconds = self.monitor, 0.1 + self.problem.jobs / 2000
-        longest, seeded = 0.9 * monitor.patience, bool(self.objective.model.seeds)
+        longest, seeded = 0.9 * monitor.patience, self.objective.model.seeded
         monitor.restart_patience()
         for number in count():
             left = monitor.deadline - self.timer.now()
@@ -142,6 +143,8 @@ class Strategy:
         lost_after = LEADER_LOST_AFTER * (monitor.deadline - waiting_since)
         while not others.leader_has_finished():
             monitor.restart_patience()
+            if self.timer.now() >= self.half_time:
+                self._end_strict_stage()
             if monitor.is_over():
                 return True
             if order := others.new_order():
@@ -151,8 +154,14 @@ class Strategy:
                 return False
             else:
                 time.sleep(IDLE_SECONDS)
+        self._end_strict_stage()
         monitor.admit(others.messages[0].plan)
         return True
+
+    def _end_strict_stage(self) -> None:
+        if self.request.priority_mode == "Staged" and self.objective.strict:
+            self.objective.set_priorities(strict=False)
+            self.archive.rank_afresh()
 
     def run(self) -> None:
         monitor, others = self.monitor, self.others
@@ -160,11 +169,10 @@ class Strategy:
             return
         if others and not others.leads and others.divides(self.archive.best) and self._follow(others):
             return
-        if self.request.priority_mode == "Staged":
-            monitor.deadline = (self.timer.now() + monitor.final_deadline) / 2
+        if self.request.priority_mode == "Staged" and self.objective.strict:
+            monitor.deadline = self.half_time
             self._rounds()
-            self.objective.set_priorities(strict=False)
-            self.archive.rank_afresh()
+            self._end_strict_stage()
         monitor.deadline = monitor.final_deadline
         self._rounds()
         if others:

@@ -11,11 +11,10 @@ from milkrun.jit import array
 from milkrun.problem.model import Model
 from milkrun.schema import ranking
 from milkrun.search.solutions.solution import Solution, staffed_shifts
-from milkrun.search.state.structs import MUST, Stake
+from milkrun.search.state.structs import Stake
 
 Weights = Mapping[str, float]
-COST: Weights = {"Cost": 1.0}
-DAY_PREFERENCE = {"Frontload": 1, "Backload": -1}  # by PlanProfile: what a later day counts against a job
+COST, DAY_PREFERENCE = ranking.COST, ranking.DAY_PREFERENCE
 
 
 class Objective:
@@ -31,7 +30,7 @@ class Objective:
     def set_priorities(self, strict: bool) -> None:
         self.strict, by_name = strict, ranking.stakes(self.model.request, strict)
         self.stakes = [
-            ranking.Stake(MUST, 0.0, 1.0) if obliged else by_name[job.id_string]
+            ranking.OBLIGED if obliged else by_name[job.id_string]
             for job, obliged in zip(self.model.jobs, self.obliged.tolist(), strict=True)
         ]
         self.table.level, self.table.revenue, self.table.weight = zip(*self.stakes, strict=True)
@@ -43,11 +42,12 @@ class Objective:
     def standing(self, solution: Solution) -> tuple[Any, ...]:
         """All that outranks the objectives."""
         unplanned = solution.unplanned(self.problem)
-        losses = ranking.losses(self.stakes[job] for job in unplanned.tolist())
-        return int(self.obliged[unplanned].sum()), round(float(solution.routes["blame"].sum()), 5), losses
+        lost = (self.stakes[job] for job in unplanned.tolist())
+        return ranking.standing(int(self.obliged[unplanned].sum()), float(solution.routes["blame"].sum()), lost)
 
     def measure(self, solution: Solution) -> dict[str, float]:
-        routes, lengths = solution.routes, solution.duties["end"] - solution.duties["start"]
+        routes, duties = solution.routes, solution.duties
+        lengths = (duties["end"] - duties["start"] - duties["elapsed"])[~duties["over"]]
         vehicles = array(self.problem.vehicles)[routes["shift"] // self.problem.days]
         shortest = int(lengths.min()) if len(lengths) >= max(self.staffed, 1) else 0
         return {
@@ -62,17 +62,11 @@ class Objective:
 
     def score(self, solution: Solution, weights: Weights) -> tuple[float, ...]:
         """The weighted objectives, and then what settles a tie."""
-        objectives, shifts = self.measure(solution), array(self.problem.shifts)
-        grain = self.model.request.balance_grain_time / 60
-        if set(weights) == {"BalanceMinutes"} and self.model.request.activate_balance_objective:
-            objectives["BalanceMinutes"] //= grain
-        own, jobs = shifts[solution.routes["shift"]], solution.routes["jobs"]
-        direction = DAY_PREFERENCE.get(self.model.request.plan_profile, 0)
+        routes, request = solution.routes, self.model.request
+        own = array(self.problem.shifts)[routes["shift"]]
+        crammed, job_days = int(routes["crammed"].sum()), int(np.dot(own["day"], routes["jobs"]))
         return (
-            -int(jobs[own["cram_limit"] > 0].sum()),
-            round(sum(weight * objectives[name] for name, weight in weights.items()), 6),
-            *(value for name, value in objectives.items() if self.staffed or name != "BalanceMinutes"),
-            direction * int(np.dot(own["day"], jobs)),
+            *ranking.score(request, weights, self.measure(solution), crammed, job_days),
             float(np.dot(array(self.problem.vehicles).load_rank[own["vehicle"]], solution.routes["seconds"])),
         )
 

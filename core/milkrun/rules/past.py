@@ -1,0 +1,61 @@
+"""A shift that starts from a state: the driver's clock, the range and the pay go on from what has happened."""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import NONE, Spell
+from milkrun.rules.breaks import credit_rest
+from milkrun.rules.draft import Draft, Duty
+
+
+@inline
+def _relive(draft: Draft, spell: Spell) -> None:
+    """A break that was missed then is not this plan's fault, so nothing is checked."""
+    clock, problem, work, rest = draft.clock, draft.problem, spell.work, spell.pause
+    if work:
+        credit_rest(draft)
+    if spell.is_break:
+        draft.trial.breaks += rest
+    elif not problem.waits_are_rests:
+        credit_rest(draft)
+        work, rest = work + rest, 0
+    clock.now += work + rest
+    clock.worked += work
+    clock.unbroken += work
+    clock.driving += spell.driving
+    clock.driven += spell.driving
+    clock.resting += rest
+
+
+@entry
+def resume(draft: Draft, duty: Duty, shift: int) -> None:
+    """Moves the clock from the shift's true start to the moment at which the vehicle is free."""
+    problem, clock, team, past = draft.problem, draft.clock, draft.team, draft.problem.pasts[shift]
+    for number in range(past.first_spell, past.first_spell + past.spells):
+        _relive(draft, problem.spells[number])
+    if past.driven != NONE:
+        credit_rest(draft)
+        clock.driven, clock.had_part_one = past.driven, False
+    if problem.segmented and draft.trial.breaks >= team.work_break1 > 0:
+        clock.segments = 1 + (draft.trial.breaks >= team.work_break1 + team.work_break2)
+    clock.now, duty.metres, duty.charges, duty.before_charge = past.free, past.metres, past.charged, 0
+    clock.battery_used = past.since_charge + (0 if past.charged else clock.battery_used)
+
+
+@inline
+def is_over(draft: Draft) -> bool:
+    """The shift has ended, and the route gives it no more work."""
+    return draft.count == 1 and draft.problem.pasts[draft.route.shift].over
+
+
+@kernel
+def enter_past_duty(draft: Draft) -> None:
+    """It costs nothing and breaks nothing now, but it counts in its people's rests and totals."""
+    problem, route, duty = draft.problem, draft.route, draft.duties[0]
+    shift, past = problem.shifts[route.shift], problem.pasts[route.shift]
+    duty.route, duty.origin, duty.destination, duty.over = route.shift, past.place, past.place, True
+    duty.start, duty.end, duty.elapsed = shift.fixed_start, past.ended, past.ended - shift.fixed_start
+    duty.driving, duty.working = -(-past.driving // draft.team.size), past.working - (past.free - past.ended)
+    duty.metres, duty.before_charge, duty.after_charge, duty.charges = past.metres, 0, past.since_charge, past.charged
+    draft.placements[0].begin = draft.placements[0].end = past.ended
+    route.cost -= shift.idle_cost
