@@ -19,21 +19,18 @@ from milkrun.problem.printed import Document
 from milkrun.problem.remaining import Remaining, what_remains
 from milkrun.problem.roads import road_tables
 from milkrun.problem.roles import Role
+from milkrun.problem.rule_table import RulesInUse
 from milkrun.problem.seeds import SeedReader, Tour
 from milkrun.problem.shifts import shift_tables
 from milkrun.problem.staffing import Staffing, staff
 from milkrun.problem.suitability import numbered, of_drivers
 from milkrun.problem.tables import (
-    BEST_DEPOT,
     COLLECT,
     DELIVER,
     DROP,
-    NEVER,
     NONE,
     PICKUP,
     TOO_FAR,
-    UNLIMITED,
-    VISIT,
     Problem,
 )
 from milkrun.problem.tasks import bundles_of, task_tables
@@ -116,29 +113,6 @@ def _mark_obligations(model: Model) -> None:
             jobs.bundle[bundle] = np.roll(bundle, -1)
 
 
-def _mark_plain(problem: Problem) -> None:
-    """Where none of these rules is in play, a route's bounds are exact and it needs no walk."""
-    tasks, vehicles, shifts = array(problem.tasks), array(problem.vehicles), array(problem.shifts)
-    jobs, roads = tasks[: problem.jobs], array(problem.roads)[vehicles.roads]
-    kinds = set(jobs.kind.tolist())
-    deliveries = kinds == {DELIVER} and not jobs.load_time.any() and array(problem.handles).all()
-    vehicles.plain = (
-        (deliveries or kinds <= {VISIT, PICKUP, DROP})
-        and problem.days == 1
-        and not (problem.tracked or problem.ordered or problem.many_windows or problem.minimum_between_jobs)
-        and not problem.hurried
-        and not (shifts.cram_limit.any() or shifts.locked.any() or (jobs.ready > -NEVER).any())
-        and (jobs.least_work == jobs.fixed + jobs.service).all()
-    ) & (
-        (roads.steady & ~roads.layered)
-        & (np.minimum(vehicles.range, vehicles.battery) == UNLIMITED)
-        & ((vehicles.end != BEST_DEPOT) | (vehicles.depots == 1))
-        & (vehicles.per_driving_second == 0)
-        & (vehicles.most_jobs == NEVER)
-        & ~(vehicles.packed | vehicles.preloaded | vehicles.whole_loads | vehicles.linked)
-    )
-
-
 def _fixed_vehicles(locks: Locks, tasks: Any) -> dict[int, int]:
     """Of the jobs that are locked or on board."""
     fixed = {job: int(tasks.vehicle[job]) for job in np.flatnonzero(tasks.source != NONE).tolist()}
@@ -195,7 +169,7 @@ def build_model(
         **terms_tables(request, jobs, roles, reference, _fixed_vehicles(locks, own), fleet.tables["compartments"]),
     )
     problem.day_windows = day_windows(problem)
-    problem.tracked = problem.stocked or len(problem.ties) > 0 or vehicles.stays_dirty.any()
+    problem.tracked = RulesInUse(problem).tracked
     starts = [locks.opened(seed, array(problem.handles)) for seed in tours or [[]] * bool(locks.openings)]
     stranded = _stranded(problem, reference)
     stranded |= {
@@ -205,5 +179,4 @@ def build_model(
         request, travel, problem, jobs, staffing.teams, starts, stranded, remaining, bool(tours), locks.warnings
     )
     _mark_obligations(model)
-    _mark_plain(problem)
     return model

@@ -50,7 +50,8 @@ RULES = (
         "one window, capacity, characteristics and the length of a shift",
         "kind place earliest latest least_work service vehicle day driver_rule partner depot bundle hopeless "
         "may_break_rules roads start end depots doorstep loading longest_loading per_metre per_day carbon_per_metre "
-        "load_rank reloads round_trip unloads_after_shift team group longest idle_cost possible compromised plain",
+        "load_rank reloads round_trip unloads_after_shift team group longest idle_cost possible compromised "
+        "per_driving_second most_jobs",
         "request",
         lambda rows: True,
         exact=True,
@@ -58,7 +59,7 @@ RULES = (
     ),
     Rule(
         "penalties, which only a route that is walked can have",
-        "late_job_penalty late_minute_penalty overtime_minute_penalty overweight_penalty excess_km_penalty",
+        "late_job_penalty late_minute_penalty overtime_minute_penalty overweight_penalty excess_km_penalty excess",
         "request",
         lambda rows: True,
         exact=True,
@@ -126,8 +127,22 @@ RULES = (
         sketched=True,
         shares=True,
     ),
-    Rule("locks", "locked first_locked locked_until fixed_start", "vehicle", lambda r: r.shifts.locked.any(axis=1)),
-    Rule("Locking", "cram_limit", "request", lambda r: r.shifts.cram_limit.any(), sketched=True, ties_routes=True),
+    Rule(
+        "locks, and shifts that start from a state",
+        "locked first_locked sealed locked_until base fixed_start first_kept_break kept_breaks kept_until rounding "
+        "past source couriered",
+        "vehicle",
+        lambda rows: rows.shifts.locked.any(axis=1),
+    ),
+    Rule("MaximumTimeOnBoard", "", "job", lambda rows: array(rows.problem.terms).longest_ride < NEVER),
+    Rule(
+        "Locking",
+        "cram_limit cram_until",
+        "request",
+        lambda r: r.shifts.cram_limit.any(),
+        sketched=True,
+        ties_routes=True,
+    ),
 )
 
 

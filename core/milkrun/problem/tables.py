@@ -149,7 +149,6 @@ class Vehicle(Struct):
     stays_dirty: bool
     linked: bool
     round_trip: bool  # it always ends where it starts
-    plain: bool
 
 
 class Shift(Struct):

@@ -57,5 +57,5 @@ def enter_past_duty(draft: Draft) -> None:
     duty.start, duty.end, duty.elapsed = shift.fixed_start, past.ended, past.ended - shift.fixed_start
     duty.driving, duty.working = -(-past.driving // draft.team.size), past.working - (past.free - past.ended)
     duty.metres, duty.before_charge, duty.after_charge, duty.charges = past.metres, 0, past.since_charge, past.charged
-    draft.placements[0].begin = draft.placements[0].end = past.ended
+    draft.placements[0].begin = draft.placements[0].end = past.free
     route.cost -= shift.idle_cost

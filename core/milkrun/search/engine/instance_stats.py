@@ -96,6 +96,7 @@ class InstanceStats:
         per_metre = weight["Cost"] * self.vehicles.per_metre.mean() + weight["DistanceKm"] / 1000
         per_metre += weight["CarbonKg"] * self.vehicles.carbon_per_metre.mean()
         per_second = weight["Cost"] * array(self.model.problem.teams).per_second.mean() + weight["TotalTimeSecond"]
+        per_second += weight["Cost"] * self.vehicles.per_driving_second.mean()
         per_second += abs(weights.get("BalanceMinutes", 0.0)) / 60 + abs(weights.get("OvertimeSecond", 0.0)) / 10
         return float(per_metre * self.hop_metres + per_second * self.hop_seconds)
 

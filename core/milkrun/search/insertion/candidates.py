@@ -92,7 +92,8 @@ def _measure(search: Search, candidate: Candidate) -> bool:
     draft.tolerance = faults.ANY_PENALTY if search.placing.lenient else draft.tolerance
     if not walk(draft):
         return False
-    if crams_too_far(search, new.shift, new.metres, new.jobs) and new.metres * old.jobs > old.metres * new.jobs:
+    crams = crams_too_far(search, new.shift, new.metres, new.jobs) and new.metres * old.jobs > old.metres * new.jobs
+    if crams and not search.placing.lenient:
         return False
     value = (
         new.value

@@ -119,7 +119,8 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
         return UNBOUNDED, False
     else:
         added = driving + passage.work
-    value = metres * summary.per_metre + added * summary.per_second + _standing_value(search, route, added)
+    value = metres * summary.per_metre + added * summary.per_second + driving * summary.per_driving_second
+    value += _standing_value(search, route, added)
     return value, summary.plain & is_bounded(search, summary) & (length <= summary.calm)
 
 

@@ -67,6 +67,8 @@ def _look_at(search: Search, route: int, job: int) -> None:
         search.placing.nearby_count += 1
         unknown = search.placing.lenient or summary.only_trip == NONE or task.kind != DELIVER
         summary.open_to_job = unknown or has_room(search, summary, summary.only_trip, job)
+        jobs = search.routes[route].jobs + 1 + (task.partner != NONE)
+        summary.open_to_job &= search.placing.lenient or jobs <= summary.most_jobs * search.routes[route].days
 
 
 @inline

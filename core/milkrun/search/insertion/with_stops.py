@@ -116,11 +116,8 @@ def _try_reloads(search: Search, route: int, gap: int, job: int, done: int) -> N
         depot = problem.own_depots[summary.kind, number]
         if not may_pay(search, summary, _least_detour(search, summary, node, job, depot)):
             continue
-        visit, price = depot_task(problem, depot), depot_value(search, job, depot, day) if needs_depot(kind) else 0.0
-        if not needs_depot(kind):  # it needs no depot, but a locked run must end at one
-            _try_chain(search, route, gap, 0.0, (visit, job, problem.tasks[job].partner))
-            continue
-        if to_come <= room and node.kind != DEPOT and (kind == DELIVER or node.received):
+        visit, price = depot_task(problem, depot), depot_value(search, job, depot, day)
+        if to_come <= room and not (node.kind == DEPOT and node.supplied) and (kind == DELIVER or node.received):
             _try_chain(search, route, gap, price if kind == DELIVER else 0.0, (visit, job, NONE))
         if done <= room and is_job_kind(search.nodes[node.next].kind) and kind == DELIVER and node.supplied:
             _try_chain(search, route, gap, 0.0, (job, visit, NONE))
@@ -179,7 +176,7 @@ def try_chains(search: Search, route: int, job: int) -> None:
     """
     problem, task, own = search.problem, search.problem.tasks[job], search.routes[route]
     vehicle, gap, done = problem.vehicles[search.summaries[route].vehicle], head_of(search, route), 0
-    reloads = (vehicle.reloads and needs_depot(task.kind)) or problem.shifts[route].locked > 0
+    reloads = needs_depot(task.kind) and (vehicle.reloads or problem.shifts[route].locked > 0)
     charges, stays_out = vehicle.recharge_time >= 0, may_go_on(search, route, own.team, own.days, False)
     keeps_load = needs_depot(task.kind) and may_go_on(search, route, own.team, own.days, True)
     if not (reloads or charges or stays_out or keeps_load):

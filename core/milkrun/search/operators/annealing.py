@@ -93,7 +93,10 @@ def imbalance(search: Search) -> float:
     for position in range(search.used.count):
         route = search.routes[search.used.items[position]]
         for shift in range(route.shift, route.shift + route.days):
-            length = search.ledger.duties[shift].end - search.ledger.duties[shift].start
+            duty = search.ledger.duties[shift]
+            if duty.over:
+                continue
+            length = duty.end - duty.start - duty.elapsed
             longest, shortest, duties = max(longest, length), min(shortest, length), duties + 1
     return search.aim.balance * (longest - (shortest if duties >= max(search.traits.staffed_shifts, 1) else 0))
 

@@ -22,15 +22,16 @@ def summarise(search: Search, summary: Summary, shift: int, team: int) -> None:
     summary.bounded, summary.damaged, summary.reshaped, summary.sketched = True, False, False, False
     summary.calm = min(hours.calm, own.longest)
     summary.longest = min(hours.allowed + problem.teams[team].most_breaks, own.longest)
-    summary.per_metre = metre_value(aim, vehicle)
+    summary.per_metre, summary.per_driving_second = metre_value(aim, vehicle), aim.cost * vehicle.per_driving_second
+    summary.most_jobs = NEVER if problem.split or problem.pasts[shift].resumed else vehicle.most_jobs
     summary.per_second = aim.cost * problem.teams[team].per_second + aim.seconds
 
 
 @kernel
 def start_day(problem: Problem, node: Node, shift: int, team: int) -> None:
     earliest, latest = start_window(problem, shift, team)
-    node.head_length, node.head_earliest, node.head_latest = problem.teams[team].briefing, earliest, latest
-    node.shift = shift
+    briefing = 0 if problem.pasts[shift].begun else problem.teams[team].briefing
+    node.head_length, node.head_earliest, node.head_latest, node.shift = briefing, earliest, latest, shift
 
 
 @kernel
@@ -111,15 +112,15 @@ def add_load(search: Search, job: int, sign: int) -> None:
 @kernel
 def _find_trips(search: Search, route: int, empties_daily: bool) -> None:
     head, summary = head_of(search, route), search.summaries[route]
-    number, trip, trips, supplied = head, head, 0, False
+    number, trip, trips, supplied, sealed = head, head, 0, False, search.problem.shifts[route].sealed
     while True:
         node = search.nodes[number]
         if node.kind in (HEAD, DEPOT) or (node.kind == NIGHT and empties_daily):
-            trip, supplied, node.deliveries = number, node.kind == DEPOT, 0
+            trip, supplied, node.deliveries = number, node.kind == DEPOT and sealed < 0, 0
             trips += node.kind != HEAD
             for quantity in range(search.problem.quantities):
                 search.delivered[trip, quantity] = search.collected[trip, quantity] = 0
-        node.trip, node.supplied = trip, supplied
+        node.trip, node.supplied, sealed = trip, supplied, sealed - 1
         if is_job_kind(node.kind):
             add_load(search, number, 1)
         number = node.next
@@ -161,7 +162,7 @@ def _bound_day(search: Search, route: int, first: int) -> int:
         if not is_within_day(following.kind):
             break
         number = node.next
-    duty.spare_driving = max(problem.teams[team].driving - driving, -NEVER)
+    duty.spare_driving = max(problem.teams[team].driving - problem.pasts[shift].driving - driving, -NEVER)
     duty.spare_work = max(problem.hours[team, day].allowed - work, -NEVER)
     duty.spare_work += duty.end - duty.start - duty.working if summary.padded else 0
     if summary.sketched:
@@ -169,6 +170,7 @@ def _bound_day(search: Search, route: int, first: int) -> int:
     spread_forward(search, first)
     spread_backward(search, number)
     summary.metres += metres
+    summary.driving += driving
     summary.seconds += join(head_segment(node), node.seconds, tail_segment(node)).length
     return node.next
 
@@ -182,13 +184,14 @@ def bound_route(search: Search, route: int) -> None:
     problem, summary, team = search.problem, search.summaries[route], search.routes[route].team
     vehicle, number = problem.vehicles[summary.vehicle], head_of(search, route)
     _find_trips(search, route, vehicle.ends_day_empty)
-    summary.metres = summary.seconds = summary.longest = 0
+    summary.metres = summary.seconds = summary.driving = summary.longest = 0
     for shift in range(route, route + search.routes[route].days):
         search.nodes[number].shift = shift
         number = _bound_day(search, route, number)
         duty = search.ledger.duties[shift]
         duty.spare_metres = _longest_distance(problem, vehicle) - duty.metres
         breaks = duty.end - duty.start - duty.working if summary.padded else problem.teams[team].most_breaks
+        breaks += duty.elapsed - problem.pasts[shift].working if problem.pasts[shift].begun else 0
         longest = min(problem.hours[team, problem.shifts[shift].day].allowed + breaks, problem.shifts[shift].longest)
         summary.longest = max(summary.longest, longest)
 
@@ -209,7 +212,7 @@ def price_plain(search: Search, number: int) -> bool:
     vehicle, segment = problem.vehicles[shift.vehicle], join(head_segment(head), head.seconds, tail_segment(head))
     route.seconds, duty.start, duty.end = segment.length, segment.earliest, segment.earliest + segment.length
     route.cost = vehicle.per_day - shift.idle_cost + vehicle.per_metre * route.metres
-    route.cost += team.per_day + team.per_second * segment.length
+    route.cost += team.per_day + team.per_second * segment.length + vehicle.per_driving_second * route.driving
     search.value -= route.value
     appraise(problem, search.aim, route)
     search.value += route.value

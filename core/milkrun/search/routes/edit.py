@@ -18,7 +18,7 @@ from milkrun.search.routes.bounds import (
     spread_forward,
     summarise,
 )
-from milkrun.search.routes.segments import least_work
+from milkrun.search.routes.segments import hop, least_work
 from milkrun.search.routes.sketches import may_sketch, pad_with_delays, sketch
 from milkrun.search.state.index_set import add, discard
 from milkrun.search.state.journal import clear, enter_route, enter_route_duty, touch
@@ -96,6 +96,21 @@ def _append(search: Search, draft: Draft, index: int, after: int) -> int:
     return number
 
 
+@kernel
+def _collapse_locked_stops(search: Search, draft: Draft) -> None:
+    """Nothing goes among them, so to the bounds they are only a place and a time from which the route goes on."""
+    problem, node = search.problem, search.nodes[head_of(search, draft.route.shift)]
+    shift = problem.shifts[draft.route.shift]
+    last, times = draft.stops[shift.locked - 1], draft.placements[shift.locked - 1]
+    node.place = place = last.place if shift.base == NONE else shift.base
+    for _ in range(shift.locked):
+        node = search.nodes[node.next]
+        node.place, node.work, node.earliest, node.latest = place, 0, -NEVER, NEVER
+    if last.kind != NIGHT and (problem.pasts[draft.route.shift].begun or not problem.tasks[last.task].past):
+        way_back = hop(problem, search.summaries[draft.route.shift], last.place, place).seconds
+        node.earliest = max((times.begin if last.kind == DEPOT else times.end) + way_back, shift.locked_until)
+
+
 @entry
 def install(search: Search, draft: Draft) -> None:
     """Puts a draft that has passed the walk in the place of the route that it replaces."""
@@ -118,6 +133,8 @@ def install(search: Search, draft: Draft) -> None:
     head.place, head.closed = draft.vehicle.start, draft.stops[0].unbound or search.problem.shifts[number].locked > 0
     for index in range(draft.count):
         last = _append(search, draft, index, last)
+    if search.problem.shifts[number].locked:
+        _collapse_locked_stops(search, draft)
     summary.padded = search.mode.padding and summary.sketchable and not summary.plain
     if summary.padded:
         pad_with_delays(search, draft)
@@ -142,9 +159,11 @@ def link_plain(search: Search, number: int, job: int, after: int) -> None:
     node.task, node.kind, node.place, previous.next_place = job, task.kind, task.place, task.place
     node.work, node.earliest, node.latest = least_work(summary, task), task.earliest, task.latest
     route.metres -= previous.metres
+    route.driving -= previous.seconds
     measure_gap(problem, summary, previous)
     measure_gap(problem, summary, node)
     route.metres += previous.metres + node.metres
+    route.driving += previous.seconds + node.seconds
     route.jobs += 1
     search.ledger.route_of[job] = number
     add_load(search, job, 1)
@@ -177,11 +196,13 @@ def take_out(search: Search, job: int) -> None:
     route.jobs -= 1
     if summary.plain:
         route.metres -= previous.metres + node.metres
+        route.driving -= previous.seconds + node.seconds
         previous.next_place = node.next_place
         previous.tail_length, previous.tail_earliest = node.tail_length, node.tail_earliest
         previous.tail_latest = node.tail_latest
         measure_gap(problem, summary, previous)
         route.metres += previous.metres
+        route.driving += previous.seconds
         add_load(search, job, -1)
         summary.reshaped |= route.jobs == 0 or (node.kind == DELIVER and search.nodes[node.trip].deliveries == 0)
     else:

@@ -10,7 +10,7 @@ from milkrun.rules.draft import KEEP
 from milkrun.rules.walk import walk
 from milkrun.search.params import MOST_PROPAGATIONS, PENALISED_WALKS
 from milkrun.search.routes.edit import SLIGHT_BLAME, crams_too_far, draft_of, install, try_draft
-from milkrun.search.state.index_set import add, empty
+from milkrun.search.state.index_set import add, contains, empty
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import Search, head_of
 
@@ -65,6 +65,17 @@ def _retime(search: Search, number: int) -> bool:
     return True
 
 
+@kernel
+def _had_to_take_a_job(search: Search, number: int) -> bool:
+    """A job that must be planned has come to the route for want of another."""
+    for position in range(search.moved.count):
+        job = search.moved.items[position]
+        is_new = search.ledger.route_of[job] == number and contains(search.unplanned, job)
+        if is_new and search.problem.tasks[job].may_break_rules:
+            return True
+    return False
+
+
 @entry
 def propagate(search: Search) -> bool:
     """Walks again the routes that depend on those touched. False if one of them no longer holds."""
@@ -72,7 +83,7 @@ def propagate(search: Search) -> bool:
     empty(stale)
     for saved in range(journal.route_count):
         route = search.routes[journal.routes[saved].shift]
-        if crams_too_far(search, route.shift, route.metres, route.jobs) and not search.placing.lenient:
+        if crams_too_far(search, route.shift, route.metres, route.jobs) and not _had_to_take_a_job(search, route.shift):
             before = journal.routes[saved]
             if route.metres * before.jobs > before.metres * route.jobs or before.jobs == 0:
                 return False

@@ -56,11 +56,13 @@ class Summary(Struct):
     sketched: bool  # its value is an estimate, and it may break a rule
     metres: int  # by the bounds
     seconds: int  # by the bounds
+    driving: int  # by the bounds
     only_trip: Int32  # the node that starts its trip; NONE if it has several
     vehicle: Int32
     kind: Int32  # of vehicle
     layer: Int32  # of the matrices
     pace: Int32  # as in `Roads`
+    most_jobs: Int32  # in a day
     doorstep: Int32  # what the vehicle and its drivers add to each job
     calm: Int32  # a day no longer than this meets no break, limit or overtime
     longest: Int32  # no legal day of it is longer
@@ -70,6 +72,7 @@ class Summary(Struct):
     reshaped: bool  # a removal has left it needing the walk
     per_metre: float  # in the aim's value
     per_second: float
+    per_driving_second: float
 
 
 class Candidate(Struct):
