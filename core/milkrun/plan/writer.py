@@ -66,7 +66,7 @@ class PlanWriter:
             entries |= {shift + day: self._entry(shift, crew, actions) for day, actions in tours.items()}
             costs += array(draft.costs)
             duties.append(array(draft.duties)[: draft.route.days].copy())
-            violations += self._violations(shift, draft)
+            violations += self.violations(shift, draft)
             stops = array(draft.stops)[: draft.count]
             by_day += np.bincount(stops.day[(stops.kind < DEPOT) & ~past[stops.task]], minlength=len(by_day))
         # The totals are those of the very walks that were printed.
@@ -159,7 +159,7 @@ class PlanWriter:
             entries[shift] = self._entry(shift, self._crew(shift, team, person), [])
         return entries
 
-    def _violations(self, shift: int, draft: Draft) -> list[Document]:
+    def violations(self, shift: int, draft: Draft) -> list[Document]:
         vehicle, found = self.request.vehicles[shift // self.problem.days].id_string, []
         for fault, stop, day, amount, penalty in array(draft.violations)[: draft.violation_count].tolist():
             task = NONE if stop == NONE or fault == faults.OVERLOAD else int(array(draft.stops).task[stop])

@@ -60,6 +60,7 @@ class Reading:
     faults: list[RowFault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     quantities: list[str] = field(default_factory=list)  # the heading of each of the jobs' Quantities, or ""
+    has_vehicles: bool = False  # in a sheet or in the fleet, whatever else is wrong
     list_rows: Callable[[], list[OrderRow]] = field(default=list, repr=False)
 
     @cached_property

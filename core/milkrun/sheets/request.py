@@ -105,6 +105,7 @@ class _Draft:
             elif table.rows or kind is ORDERS:
                 columns = read_columns(table, kind, self._choices)
                 self._columns |= {kind: columns} if table.rows else {}
+        self._reading.has_vehicles = VEHICLES in self._columns or lookup(self._rest, "Vehicles") is not None
         if ORDERS not in self._columns:
             raise InvalidRequest(f"{source.name} has no jobs below its header")
         self._reading.stop_at_faults()
@@ -152,7 +153,7 @@ class _Draft:
         self._reading.warnings += self._choices.warnings()
 
     def document(self, name: str) -> Keys:
-        if VEHICLES not in self._columns and lookup(self._rest, "Vehicles") is None:
+        if not self._reading.has_vehicles:
             advice = "give it as --jobs beside a fleet, or add a sheet called Vehicles (`milkrun template` writes one)"
             raise InvalidRequest(f"{name} has no vehicles: {advice}")
         for keys, _, _ in self._lists.get("Depots", ()):
