@@ -3,20 +3,37 @@
 The request must use the exact key names, and set OutputSeconds and OutputMultipleServiceDetails.
 """
 
-from . import breaks, choice, fleet, goods, jobs, journeys, locks, objectives, people, shifts, stock, stops, succession
+from . import (
+    breaks,
+    choice,
+    fleet,
+    goods,
+    jobs,
+    journeys,
+    limits,
+    locks,
+    objectives,
+    people,
+    shifts,
+    stock,
+    stops,
+    succession,
+    underway,
+)
 from .inspection import Inspection
 from .request import Request
 
 __all__ = ["faults", "inspect"]
 
-CHECKS = (journeys, shifts, breaks, stops, goods, succession, stock, people, fleet, jobs, locks, objectives)
+RULES = (journeys, shifts, breaks, stops, goods, succession, stock, people, fleet, jobs, limits)
+CHECKS = (*RULES, underway, locks, objectives)
 
 
-def inspect(request, solution):
+def inspect(request, solution, checks=CHECKS):
     """One plan's `errors`, which nothing excuses, and the rules it has `broken`, which Penalties must own up to."""
     plan = Inspection(Request(request), solution)
     if not plan.errors:  # the other checks rely on whole shifts
-        for module in CHECKS:
+        for module in checks:
             module.check(plan)
     return plan
 
@@ -32,4 +49,6 @@ def faults(request, response):
             found += plan.broken
         elif not plan.request.may_break_rules:
             found += ["Penalties, though nothing is forced", *plan.broken]
+        else:
+            found += plan.unreported(solution["Violations"])
     return list(dict.fromkeys(found))

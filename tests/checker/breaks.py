@@ -9,7 +9,9 @@ from .stops import could_not_start
 
 def check(plan):
     for duty in plan.duties:
-        if plan.request.segmented:
+        if duty.past or duty.vehicle.get("LockStatus"):
+            _none_missed(plan, duty)
+        elif plan.request.segmented:
             _segmented(plan, duty)
         else:
             _default(plan, duty)
@@ -26,6 +28,18 @@ def _work_limits(crew):
     ]
 
 
+def _none_missed(plan, duty):
+    """Breaks that are past or locked were chosen for other work, so they need not be the best for this."""
+    spells = [(end - start, kind) for start, end, kind in duty.timeline]
+    if plan.request.segmented:
+        due = sum(length for latest, length in _work_limits(duty.crew) if duty.end - duty.start > latest)
+        plan.rule(duty.total("BREAK") >= due, f"{duty}: a segmented break is missing", "BREAK", duty)
+        return
+    resting = ("BREAK", "WAIT") if plan.request.get("WaitsCountAsBreaks", True) else ("BREAK",)
+    for what in sorted(_missed(duty.crew, spells, resting) - _missed(duty.crew, spells[: len(duty.past)], resting)):
+        plan.rule(False, f"{duty}: {what} is missed", "BREAK", duty)
+
+
 def _segmented(plan, duty):
     pauses = iter(duty.of("BREAK"))
     for n, (latest, length) in enumerate(_work_limits(duty.crew), 1):
@@ -33,13 +47,13 @@ def _segmented(plan, duty):
             continue
         pause = next(pauses, None)
         taken = pause and pause["start"] - duty.start <= latest and pause["end"] - pause["start"] == length
-        plan.rule(taken, f"{duty}: segmented break {n} is missing, late or the wrong length")
+        plan.rule(taken, f"{duty}: segmented break {n} is missing, late or the wrong length", "BREAK", duty)
         earliest = min(latest, *(span(driver, f"EarlyWorkBreakThreshold{n}", latest) for driver in duty.crew))
         if taken and pause["start"] - duty.start < earliest:
             # Early is right only on arrival at a stop that would have covered the whole period.
             closes = duty.start + latest
             drives_on = any(kind == "drive" and pause["start"] <= start < closes for start, _, kind in duty.timeline)
-            plan.rule(not drives_on, f"{duty}: segmented break {n} is early")
+            plan.rule(not drives_on, f"{duty}: segmented break {n} is early", "BREAK", duty)
     plan.must(next(pauses, None) is None, f"{duty}: a needless break")
 
 
@@ -48,7 +62,7 @@ def _default(plan, duty):
     spells = [(end - start, kind) for start, end, kind in duty.timeline]
     if missed := _missed(duty.crew, spells, resting):
         for what in sorted(missed):
-            plan.rule(False, f"{duty}: {what} is missed")
+            plan.rule(False, f"{duty}: {what} is missed", "BREAK", duty)
         return
     for i, (length, kind) in enumerate(spells):
         if kind != "BREAK":

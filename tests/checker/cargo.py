@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 
 class Handling(NamedTuple):
+    duty: object
     action: dict
     off: list  # job ids; they leave before `on` come aboard
     on: list
@@ -17,12 +18,21 @@ def handlings(plan, duty, aboard):
         off = [plan.request.pickup_of.get(name, name)] if action["kind"] == "DELIVER" else action.get("Unload", [])
         on = [name] if action["kind"] == "COLLECT" else action.get("Load", [])
         aboard = aboard - set(off) | set(on)
-        if "OnBoard" in action:
-            rows = [row[1:-2] for row in action["OnBoard"][:-1]]
-            holds = [{job: float(share) / 100 for job, share in zip(row[::2], row[1::2], strict=True)} for row in rows]
-        else:
-            holds = None if duty.vehicle.get("Compartments") else [dict.fromkeys(aboard, 1.0)]
-        yield Handling(action, off, on, aboard, holds)
+        yield Handling(duty, action, off, on, aboard, _holds(duty, action, aboard))
+
+
+def _holds(duty, action, aboard):
+    if "OnBoard" not in action:
+        return None if duty.vehicle.get("Compartments") else [dict.fromkeys(aboard, 1.0)]
+    rows = [row[1:-2] for row in action["OnBoard"][:-1]]
+    return [{job: float(share) / 100 for job, share in zip(row[::2], row[1::2], strict=True)} for row in rows]
+
+
+def resumed_with(duty):
+    """What a resumed shift starts with, as if it had just been loaded."""
+    shown = {name for hold in _holds(duty, duty.opening, ()) or [] for name in hold}
+    aboard = set(duty.underway.get("OnBoard", shown))
+    return Handling(duty, duty.opening, [], [], aboard, _holds(duty, duty.opening, aboard))
 
 
 def rooms(vehicle):

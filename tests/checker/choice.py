@@ -28,6 +28,8 @@ def standing(request, solution):
     lowest = max((job.get("Priority") or 0 for job in jobs.values()), default=0) + 1
     revenue, count = Counter(), Counter()
     for job in map(jobs.get, solution["UnplannedJobs"]):
+        if job.get("UnplannedCost") is not None:
+            continue
         revenue[job.get("Priority") or lowest] += job.get("RevenueIncome", 0)
         count[job.get("Priority") or lowest] += 1
     penalties = round(solution["Objectives"]["Penalties"], 2)

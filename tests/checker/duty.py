@@ -42,12 +42,28 @@ class Duty:
     closing: dict | None = None  # the SHIFTEND or OVERNIGHT after it
     day: int = 0
     actions: list = field(default_factory=list)
+    past: list = field(default_factory=list)  # the part of the timeline before a resumed shift's actions
 
     def __str__(self):
         return f"{self.vehicle['IdString']} day {self.day}"
 
     @property
+    def resumed(self):
+        return bool(self.opening.get("Resumed"))
+
+    @property
+    def underway(self):
+        """The shift so far, if it had begun."""
+        return self.opening.get("Underway") or {}
+
+    @property
     def start(self):
+        """The true start, though it be past."""
+        return self.past[0][0] if self.past else self.free
+
+    @property
+    def free(self):
+        """When its printed actions start."""
         return self.opening["end"]
 
     @property
@@ -64,7 +80,7 @@ class Duty:
     @cached_property
     def timeline(self):
         """(start, end, drive | work | WAIT | BREAK), with journeys cut around their breaks."""
-        parts, pauses = [], self.of("BREAK")
+        parts, pauses = list(self.past), self.of("BREAK")
         for action in self.actions:
             start, end, kind = action["start"], action["end"], action["kind"]
             if kind == "TRAVEL":
@@ -78,6 +94,10 @@ class Duty:
 
     def total(self, kind):
         return sum(end - start for start, end, other in self.timeline if other == kind)
+
+    def left(self, kind):
+        """The part of `total` that is not past."""
+        return self.total(kind) - sum(end - start for start, end, other in self.past if other == kind)
 
     def driving_within(self, journey):
         return [(a, b) for a, b, kind in self.timeline if kind == "drive" and journey["start"] <= a < journey["end"]]

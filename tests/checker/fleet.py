@@ -16,21 +16,30 @@ def check(plan):
     for duties in physical.values():
         duties.sort(key=lambda duty: (duty.day, duty.vehicle.get("SequenceGroupOrder", -1), duty.start))
         for first, second in pairwise(duties):
-            plan.rule(first.end <= second.start, f"{second}: starts before {first} is back")
+            plan.rule(
+                first.end <= second.start,
+                f"{second}: starts before {first} is back",
+                "START_TIME VEHICLE_TIME",
+                first,
+                second,
+            )
             away = first.closing["kind"] == "OVERNIGHT" and second.tour is not first.tour
-            plan.rule(not away, f"{second}: the vehicle is away overnight with {first}")
+            plan.rule(not away, f"{second}: the vehicle is away overnight with {first}", "OVERNIGHT", first, second)
         for _, one_day in groupby(duties, lambda duty: duty.day):
-            _battery(plan, one_day)
+            _battery(plan, list(one_day))
 
 
 def _battery(plan, duties):
     km = 0.0
     for duty in duties:
+        km = duty.underway.get("DistanceSinceChargeKm", km + duty.underway.get("DistanceKm", 0))
         charging = plan.request.profiles[duty.vehicle["Type"]].get("ChargingParameters") or {}
         for action in duty.of("TRAVEL", "CHARGE"):
             if action["kind"] == "TRAVEL":
                 km += action["DistanceKm"]
-                plan.rule(km <= charging.get("RechargeRangeKm", km) + 1e-6, f"{duty}: past RechargeRangeKm")
+                plan.rule(
+                    km <= charging.get("RechargeRangeKm", km) + 1e-6, f"{duty}: past RechargeRangeKm", "RANGE", *duties
+                )
                 continue
             km = 0.0
             plan.must(

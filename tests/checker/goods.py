@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from itertools import combinations
 
-from .cargo import handlings, rooms
+from .cargo import handlings, resumed_with, rooms
 
 PERCENT_ROUNDING = 0.011
 
@@ -14,6 +14,8 @@ def check(plan):
         aboard, stowed, taken_on = set(), {}, set()
         for duty in plan.duties_of(vehicle):
             emptying = False
+            if duty.resumed:
+                aboard = _resume(plan, vehicle, resumed_with(duty), stowed)
             for step in handlings(plan, duty, aboard):
                 who = f"{duty} at {step.action['StartTime']}"
                 plan.must(aboard >= set(step.off), f"{who}: {step.off} is not on board")
@@ -21,16 +23,37 @@ def check(plan):
                 _kinds(plan, step, who)
                 emptying = (emptying or bool(step.off)) and bool(aboard - set(step.off))
                 plan.rule(
-                    not (vehicle.get("OrganizeAsLoads") and emptying and step.on), f"{who}: not organised as loads"
+                    not (vehicle.get("OrganizeAsLoads") and emptying and step.on),
+                    f"{who}: not organised as loads",
+                    "ORDER",
+                    step.duty,
                 )
-                plan.rule(_may_mix(plan, step.aboard, "VehicleLevel", "VehicleLevel"), f"{who}: a banned mix")
+                plan.rule(
+                    _may_mix(plan, step.aboard, "VehicleLevel", "VehicleLevel"),
+                    f"{who}: a banned mix",
+                    "STOCK_RULE",
+                    step.duty,
+                )
                 if step.holds is not None:
                     _stowage(plan, vehicle, step, stowed, who)
                     _fits(plan, vehicle, step, who)
                 aboard, taken_on = step.aboard, taken_on | set(step.on)
-            plan.rule(not aboard or not vehicle.get("EndEachDayEmpty", True), f"{duty}: goods on board at night")
+            plan.rule(
+                not aboard or not vehicle.get("EndEachDayEmpty", True),
+                f"{duty}: goods on board at night",
+                "OVERNIGHT",
+                duty,
+            )
             _deliveries_first(plan, duty)
         plan.must(not aboard, f"{vehicle['IdString']}: goods left on board")
+
+
+def _resume(plan, vehicle, step, stowed):
+    if step.holds is not None:
+        _stowage(plan, vehicle, step, stowed, str(step.duty))
+        _fits(plan, vehicle, step, str(step.duty))
+    plan.rule(_may_mix(plan, step.aboard, "VehicleLevel", "VehicleLevel"), "a banned mix", "STOCK_RULE", step.duty)
+    return step.aboard
 
 
 def _kinds(plan, step, who):
@@ -46,7 +69,9 @@ def _kinds(plan, step, who):
 def _deliveries_first(plan, duty):
     kinds = [a["kind"] for a in duty.of("DELIVER", "COLLECT") if a["IdString"] not in plan.request.pickup_of]
     in_order = kinds == sorted(kinds, reverse=True)
-    plan.rule(in_order or not duty.vehicle.get("DeliveriesFirst"), f"{duty}: a delivery after a collection")
+    plan.rule(
+        in_order or not duty.vehicle.get("DeliveriesFirst"), f"{duty}: a delivery after a collection", "ORDER", duty
+    )
 
 
 def _stowage(plan, vehicle, step, stowed, who):
@@ -56,25 +81,40 @@ def _stowage(plan, vehicle, step, stowed, who):
         shares = {number: hold[name] for number, hold in enumerate(step.holds) if name in hold}
         plan.must(abs(sum(shares.values()) - 1) < PERCENT_ROUNDING, f"{who}: OnBoard loses {name}")
         plan.must(stowed.setdefault(name, shares) == shares, f"{who}: {name} changes compartment")
-        plan.rule(len(shares) <= 1 or plan.request.jobs[name].get("CanSplitOverCompartment"), f"{who}: {name} is split")
+        plan.rule(
+            len(shares) <= 1 or plan.request.jobs[name].get("CanSplitOverCompartment"),
+            f"{who}: {name} is split",
+            "CAPACITY",
+            step.duty,
+        )
 
 
 def _fits(plan, vehicle, step, who):
     level = "CompartmentLevel" if len(step.holds) > 1 else "VehicleLevel"
     for number, (hold, room) in enumerate(zip(step.holds, rooms(vehicle), strict=False)):
-        plan.rule(_may_mix(plan, hold, level, "CompartmentLevel"), f"{who}: a banned mix in a compartment")
+        plan.rule(
+            _may_mix(plan, hold, level, "CompartmentLevel"),
+            f"{who}: a banned mix in a compartment",
+            "STOCK_RULE",
+            step.duty,
+        )
         used, load, whole = Counter(), Counter(), Counter()
         for name, share in hold.items():
             amounts, limits = plan.request.jobs[name].get("Quantities") or [], room
             if isinstance(room[0], dict):
                 limits = next((entry["Capacity"] for entry in room if entry["Type"] == plan.request.type_of(name)), [])
-                plan.rule(limits, f"{who}: may not carry {name}")
+                plan.rule(limits, f"{who}: may not carry {name}", "STOCK_RULE", step.duty)
             for k, (amount, limit) in enumerate(zip(amounts, limits, strict=False)):
                 used[k] += amount and (share * amount / limit if limit else math.inf)
             load.update(dict(enumerate(share * amount for amount in amounts)))
             whole.update(dict(enumerate(amounts)))
         slack = PERCENT_ROUNDING if any(share < 1 for share in hold.values()) else 1e-9
-        plan.rule(all(share <= 1 + slack for share in used.values()), f"{who}: over capacity")
+        plan.rule(
+            all(share <= 1 + slack for share in used.values()),
+            f"{who}: over capacity",
+            "CAPACITY STOCK_RULE",
+            step.duty,
+        )
         if "OnBoard" in step.action:
             printed = step.action["OnBoard"][number][-2]
             agrees = all(abs(amount - load[k]) <= slack * whole[k] + 1e-6 for k, amount in enumerate(printed))

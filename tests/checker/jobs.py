@@ -8,7 +8,7 @@ from .request import is_forced
 
 REASONS = {
     *("CAPACITY", "TIME_WINDOW", "CHARACTERISTICS", "DRIVER_HOURS", "RANGE", "UNREACHABLE", "NO_DEPOT", "STOCK"),
-    *("NO_SHIFT", "JOB_CONSTRAINT", "COMPROMISED", "FLEET_FULL"),
+    *("NO_SHIFT", "JOB_CONSTRAINT", "COMPROMISED", "FLEET_FULL", "TIME_ON_BOARD", "OUTSOURCED"),
 }
 
 
@@ -16,7 +16,7 @@ def check(plan):
     _coverage(plan)
     couriers = [["Courier", "All", pickup, drop] for drop, pickup in plan.request.pickup_of.items()]
     for kind, extent, *names in [*(plan.request.get("JobConstraints") or []), *couriers]:
-        _constraint(plan, kind, extent, names)
+        _constraint(plan, kind, extent, [name for name in names if name not in plan.done])
     _sequences(plan)
     for duty in plan.duties:
         _first_drop(plan, duty)
@@ -25,27 +25,33 @@ def check(plan):
 
 def _coverage(plan):
     unplanned, reasons = plan.solution["UnplannedJobs"], plan.solution.get("UnplannedReasons") or {}
-    seen = [action["IdString"] for duty in plan.duties for action in duty.of(*SERVICES)] + unplanned
-    plan.must(sorted(seen) == sorted(plan.request.jobs), "jobs are not each planned or unplanned exactly once")
+    seen = [action["IdString"] for duty in plan.duties for action in duty.of(*SERVICES)] + unplanned + [*plan.done]
+    plan.must(sorted(seen) == sorted(plan.request.jobs), "jobs are not each done, planned or unplanned exactly once")
     plan.must(set(reasons) == set(unplanned), "UnplannedReasons does not match UnplannedJobs")
     for name, reason in reasons.items():
         plan.must(reason["Code"] in REASONS and reason["Message"], f"{name}: no proper reason")
-        no_road = reason["Code"] == "UNREACHABLE"  # not even force invents a journey
+        no_road = reason["Code"] in ("UNREACHABLE", "COMPROMISED")  # not even force invents a journey
         plan.must(no_road or not is_forced(plan.request.jobs[name]), f"{name}: forced but unplanned")
 
 
 def _constraint(plan, kind, extent, names):
     done, what = [plan.served[name] for name in names if name in plan.served], f"{kind} {names}"
-    plan.rule(extent == "Some" or len(done) in (0, len(names)), f"{what}: planned in part")
+    duties = [duty for duty, _ in done]
+    plan.rule(extent == "Some" or len(done) in (0, len(names)), f"{what}: planned in part", "JOB_CONSTRAINT")
     if kind == "Before":
         in_order = all(first["end"] <= second["start"] for (_, first), (_, second) in pairwise(done))
-        plan.rule(in_order, f"{what}: out of order")
+        plan.rule(in_order, f"{what}: out of order", "JOB_CONSTRAINT", *duties)
     elif done:
         tour = done[0][0].tour
-        plan.rule(all(duty.tour is tour for duty, _ in done), f"{what}: on different shifts")
+        plan.rule(all(duty.tour is tour for duty, _ in done), f"{what}: on different shifts", "JOB_CONSTRAINT", *duties)
         route = [action["IdString"] for duty in tour for action in duty.of(*SERVICES)]
         places = [i for i, name in enumerate(route) if name in names]
-        plan.rule(kind != "DeliverTogether" or places[-1] - places[0] < len(places), f"{what}: apart")
+        plan.rule(
+            kind != "DeliverTogether" or places[-1] - places[0] < len(places),
+            f"{what}: apart",
+            "JOB_CONSTRAINT",
+            *duties,
+        )
 
 
 def _sequences(plan):
@@ -54,8 +60,14 @@ def _sequences(plan):
         if order := plan.request.jobs[name].get("SequenceOrder"):
             groups[plan.request.jobs[name].get("SequenceGroupId")].append((duty.vehicle["IdString"], order))
     for group, steps in groups.items():
+        duties = [duty for duty in plan.duties if duty.vehicle["IdString"] in dict(steps)]
         one_vehicle = len({vehicle for vehicle, _ in steps}) == 1
-        plan.rule(one_vehicle and steps == sorted(steps), f"sequence {group}: out of order or split")
+        plan.rule(
+            one_vehicle and steps == sorted(steps),
+            f"sequence {group}: out of order or split",
+            "JOB_CONSTRAINT",
+            *duties,
+        )
 
 
 def _first_drop(plan, duty):
@@ -64,7 +76,7 @@ def _first_drop(plan, duty):
     for i, name in enumerate(drops):
         if plan.request.jobs[name].get("FirstDrop"):
             group = {other for names in together if name in names for other in names}
-            plan.rule(group >= set(drops[:i]), f"{name}: not the first drop")
+            plan.rule(group >= set(drops[:i]), f"{name}: not the first drop", "ORDER", name)
 
 
 def _run_order(plan, duty):

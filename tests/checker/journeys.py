@@ -44,7 +44,12 @@ def _journey(plan, duty, journey):
         plan.must(metres >= crow_metres(origin, destination) * 0.95 - 200, f"{where} is shorter than a straight line")
         plan.must(metres <= FASTEST_METRES_A_SECOND * (driven + 1), f"{where} is impossibly fast")
     elif leg.metres is None:
-        plan.rule(plan.request.get("RoutingMode") == "Permissive", f"{where} takes a road that is not there")
+        plan.rule(
+            plan.request.get("RoutingMode") == "Permissive",
+            f"{where} takes a road that is not there",
+            "UNREACHABLE",
+            duty,
+        )
     else:
         plan.must(abs(metres - leg.metres) <= len(driving) + 0.01, f"{where} is not the matrix's distance")
         if leg.seconds is not None:

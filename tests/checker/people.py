@@ -18,8 +18,10 @@ def check(plan):
     for (name, number), duties in rosters.items():
         driver, who = plan.request.drivers[name], f"{name} #{number}"
         headcount = max(max(_available(driver, day), len(_tied(plan, name, day))) for day in plan.request.days)
-        plan.rule(1 <= number <= headcount, f"{who}: no such person")
-        plan.rule(len({duty.day for duty in duties}) == len(duties), f"{who}: two shifts in a day")
+        plan.rule(1 <= number <= headcount, f"{who}: no such person", "NO_DRIVER", *duties)
+        plan.rule(
+            len({duty.day for duty in duties}) == len(duties), f"{who}: two shifts in a day", "NO_DRIVER", *duties
+        )
         _daily_rests(plan, driver, duties, who)
         _weekly_rests(plan, driver, duties, who)
         _totals(plan, driver, duties, who)
@@ -45,7 +47,7 @@ def _allocation(plan):
         drawn.update((name, duty.day) for name in crew - mapped)
     for (name, day), count in drawn.items():
         spare = _available(plan.request.drivers[name], day) - len(_tied(plan, name, day))
-        plan.rule(count <= spare, f"{name}: too few of them on day {day}")
+        plan.rule(count <= spare, f"{name}: too few of them on day {day}", "NO_DRIVER")
 
 
 def _rests(duties, last_end):
@@ -60,11 +62,16 @@ def _daily_rests(plan, driver, duties, who):
     full = min((seconds(periods[0]) for periods in alternatives if len(periods) == 1), default=0)
     short = Counter({0: driver.get("MinimumRestPeriodDaysPerWeekState", 0)})
     for duty, rest in _rests(duties, plan.request.moment(driver.get("LastShiftEndDateTime"), DEFAULT_LAST_SHIFT_END)):
-        plan.rule(rest >= span(driver, "MinimumRestPeriod", "9h"), f"{who}: too little rest before day {duty.day}")
+        plan.rule(
+            rest >= span(driver, "MinimumRestPeriod", "9h"),
+            f"{who}: too little rest before day {duty.day}",
+            "REST",
+            *duties,
+        )
         if rest < full:
             short[week := plan.request.week_of(duty.day)] += 1
             allowed = driver.get("MinimumRestPeriodDaysPerWeek", 3)
-            plan.rule(short[week] <= allowed, f"{who}: too many short rests by day {duty.day}")
+            plan.rule(short[week] <= allowed, f"{who}: too many short rests by day {duty.day}", "REST", *duties)
 
 
 def _weekly_rests(plan, driver, duties, who):
@@ -76,7 +83,7 @@ def _weekly_rests(plan, driver, duties, who):
         if rest >= span(driver, "MinimumWeeklyRestPeriod", "45h"):
             rested_at = duty.start
         in_time = duty.end - rested_at <= span(driver, "MaximumWeeklyRestInterval", "144h")
-        plan.rule(in_time, f"{who}: a weekly rest is overdue on day {duty.day}")
+        plan.rule(in_time, f"{who}: a weekly rest is overdue on day {duty.day}", "REST", *duties)
 
 
 def _totals(plan, driver, duties, who):
@@ -94,11 +101,26 @@ def _totals(plan, driver, duties, who):
         ):  # past their share, and the crew's total
             long_days[week] += 1
             allowed = driver.get("MaximumDrivingDurationDaysPerWeek", 2)
-            plan.rule(long_days[week] <= allowed, f"{who}: too many long driving days {when}")
-        plan.rule(driven[week] <= span(driver, "MaximumDrivingTimeWeek", "56h"), f"{who}: weekly driving {when}")
+            plan.rule(long_days[week] <= allowed, f"{who}: too many long driving days {when}", "WEEKLY_HOURS", *duties)
+        plan.rule(
+            driven[week] <= span(driver, "MaximumDrivingTimeWeek", "56h"),
+            f"{who}: weekly driving {when}",
+            "WEEKLY_HOURS",
+            *duties,
+        )
         fortnight = driven[week] + driven[week - 1]
-        plan.rule(fortnight <= span(driver, "MaximumDrivingTimeFortnight", "90h"), f"{who}: fortnightly driving {when}")
-        plan.rule(worked[week] <= span(driver, "MaximumWeeklyWorkingTime", "60h"), f"{who}: weekly work {when}")
+        plan.rule(
+            fortnight <= span(driver, "MaximumDrivingTimeFortnight", "90h"),
+            f"{who}: fortnightly driving {when}",
+            "WEEKLY_HOURS",
+            *duties,
+        )
+        plan.rule(
+            worked[week] <= span(driver, "MaximumWeeklyWorkingTime", "60h"),
+            f"{who}: weekly work {when}",
+            "WEEKLY_HOURS",
+            *duties,
+        )
     budget = span(driver, "MaximumAverageWeeklyWorkingTime", "48h") * driver.get("WeeklyAverageReferenceWeek", 17)
     total = span(driver, "WeeklyAverageState", 0) + sum(map(plan.working, duties))
-    plan.rule(total <= budget, f"{who}: average weekly work")
+    plan.rule(total <= budget, f"{who}: average weekly work", "WEEKLY_HOURS", *duties)

@@ -84,7 +84,7 @@ class Request:
             body.get("PlanAllJobs")
             or body.get("EnableExcessQ1")
             or any(map(is_forced, self.jobs.values()))
-            or any(vehicle.get("LockStatus") for vehicle in self.vehicles.values())
+            or any(vehicle.get("LockStatus") or vehicle.get("Underway") for vehicle in self.vehicles.values())
         )
 
     def moment(self, text, default=-math.inf):

@@ -11,8 +11,9 @@ def check(plan):
     for duty in plan.duties:
         _vehicle_limits(plan, duty)
         _crew_limits(plan, duty)
-        if duty is duty.tour[0]:
+        if duty is duty.tour[0] and not duty.resumed:
             _tour_start(plan, duty)
+        if duty is duty.tour[0]:
             _overnights(plan, duty.tour)
         if duty is duty.tour[-1] and not duty.vehicle.get("OpenEnd"):
             _tour_end(plan, duty)
@@ -21,33 +22,55 @@ def check(plan):
 def _vehicle_limits(plan, duty):
     request, vehicle, day = plan.request, duty.vehicle, duty.day
     early, late = request.start_window(vehicle, duty.crew, day)
-    demand = plan.rule if keeps_locked_start(plan, duty) else plan.must
-    demand(duty.start >= early, f"{duty}: starts before its earliest start")
-    plan.rule(duty.start <= late, f"{duty}: starts after its latest start")
-    plan.rule(all(day in request.days_of(owner) for owner in (vehicle, *duty.crew)), f"{duty}: not a possible day")
+    if keeps_locked_start(plan, duty):
+        plan.rule(duty.start >= early, f"{duty}: starts before its earliest start", "START_TIME", duty)
+    else:
+        plan.must(duty.start >= early or duty.underway, f"{duty}: starts before its earliest start")
+    plan.rule(duty.start <= late or duty.underway, f"{duty}: starts after its latest start", "START_TIME REST", duty)
+    plan.rule(
+        all(day in request.days_of(owner) for owner in (vehicle, *duty.crew)),
+        f"{duty}: not a possible day",
+        "NO_SHIFT NO_DRIVER",
+        duty,
+    )
     plan.must(day not in (vehicle.get("CompromisedDays") or []), f"{duty}: compromised")
-    plan.rule(duty.end - duty.start <= span(vehicle, "MaximumWorkingTime", "24h", day), f"{duty}: out too long")
+    plan.rule(
+        duty.end - duty.start <= span(vehicle, "MaximumWorkingTime", "24h", day),
+        f"{duty}: out too long",
+        "VEHICLE_TIME",
+        duty,
+    )
     reach = vehicle.get("RangeKm") or -1
-    plan.rule(reach < 0 or duty.km <= reach + 1e-6, f"{duty}: past its range")
+    plan.rule(
+        reach < 0 or duty.km + duty.underway.get("DistanceKm", 0) <= reach + 1e-6,
+        f"{duty}: past its range",
+        "RANGE",
+        duty,
+    )
     if home := request.home_of(vehicle):
         for action in duty.of(*SERVICES, "LOAD_UNLOAD"):
             km = crow_metres(home, action["StartLatLon"]) / 1000
-            plan.rule(km <= vehicle.get("OperatingRadiusKm", 1000) * 1.005, f"{duty}: past its radius")
+            plan.rule(
+                km <= vehicle.get("OperatingRadiusKm", 1000) * 1.005, f"{duty}: past its radius", "RADIUS DEPOT", duty
+            )
 
 
 def _crew_limits(plan, duty):
     most = sum(span(driver, "MaximumDrivingDuration", "10h") for driver in duty.crew)
-    plan.rule(duty.total("drive") <= most, f"{duty}: too much driving")
+    plan.rule(duty.total("drive") <= most, f"{duty}: too much driving", "DRIVING", duty)
     for driver in duty.crew:
-        plan.rule(suits(duty.vehicle, "Driver", driver), f"{duty}: an unsuitable driver")
+        plan.rule(suits(duty.vehicle, "Driver", driver), f"{duty}: an unsuitable driver", "CHARACTERISTICS", duty)
         allowed = span(driver, "MaximumOvertime", 0) + span(driver, "UnpenalizedOvertime", 0)
-        plan.rule(plan.overtime(duty, driver) <= allowed, f"{duty}: too much work")
+        plan.rule(plan.overtime(duty, driver) <= allowed, f"{duty}: too much work", "OVERTIME", duty)
         if _is_night_work(duty, driver):
             most = span(driver, "MaximumNightWorkingTime", "10h")
-            plan.rule(plan.working(duty) <= most, f"{duty}: too much night work")
+            plan.rule(plan.working(duty) <= most, f"{duty}: too much night work", "NIGHT_WORK", duty)
     for kind, key in (("BRIEF", "BriefingTime"), ("DEBRIEF", "DebriefingTime")):
         taken = sum(action["end"] - action["start"] for action in duty.of(kind))
-        plan.must(taken == max(span(driver, key, 0) for driver in duty.crew), f"{duty}: wrong {key}")
+        is_past = kind == "BRIEF" and duty.underway
+        plan.must(
+            taken == (0 if is_past else max(span(driver, key, 0) for driver in duty.crew)), f"{duty}: wrong {key}"
+        )
 
 
 def _is_night_work(duty, driver):
@@ -75,22 +98,27 @@ def _tour_end(plan, duty):
         return
     bases = [depot for depot in request.depots_of(duty.vehicle) if request.same_place(place(depot), here)]
     plan.must(bases or not request.depots_of(duty.vehicle), f"{duty}: ends elsewhere")
-    back = max((journey["end"] for journey in duty.of("TRAVEL")), default=duty.start)
+    back = max((journey["end"] for journey in duty.of("TRAVEL")), default=duty.free)
 
     def still_open(depot):
         closings = [closes for day, _, closes in request.windows_of(depot) if day in (duty.day, back // DAY + 1)]
         return not depot.get("TimeWindows") or any(back <= closes for closes in closings)
 
-    plan.rule(not bases or any(map(still_open, bases)), f"{duty}: back after the depot closes")
+    plan.rule(not bases or any(map(still_open, bases)), f"{duty}: back after the depot closes", "DEPOT_CLOSED", duty)
 
 
 def _overnights(plan, tour):
     first, last = tour[0], tour[-1]
     most = min(driver.get("MaximumOvernightsNumber", 0) for driver in first.crew)
-    plan.rule(len(tour) - 1 <= most, f"{first}: too many overnights")
+    plan.rule(len(tour) - 1 <= most, f"{first}: too many overnights", "OVERNIGHT", first)
     radius = 1000 * max(driver.get("OvernightRadiusKm", 0) for driver in first.crew)
     for evening, morning in pairwise(tour):
-        plan.rule(morning.day == evening.day + 1, f"{evening}: the overnight does not end on the next day")
+        plan.rule(
+            morning.day == evening.day + 1,
+            f"{evening}: the overnight does not end on the next day",
+            "START_TIME REST",
+            evening,
+        )
         home = plan.roads.leg(first.vehicle, evening.closing["StartLatLon"], last.closing["StartLatLon"], evening.end)
         if home and home.metres is not None and not first.vehicle.get("OpenEnd"):
-            plan.rule(home.metres >= radius, f"{evening}: an overnight too near home")
+            plan.rule(home.metres >= radius, f"{evening}: an overnight too near home", "OVERNIGHT", evening)

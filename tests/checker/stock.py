@@ -18,11 +18,11 @@ def check(plan):
             entry = next((entry for entry in stock if entry["Type"] == kind), {})
             limit, price, complaint = TERMS[way]
             if not entry.get(limit):
-                plan.rule(False, f"{depot}: does not handle {kind}")
+                plan.rule(False, f"{depot}: does not handle {kind}", "DEPOT")
                 continue
             plan.stock_charges += _charges(entry.get("Cost") or {}, price, moved)
             for day in _days_short(request.days, entry[limit], moved):
-                plan.rule(False, f"{depot}: {complaint} {kind} on day {day}")
+                plan.rule(False, f"{depot}: {complaint} {kind} on day {day}", "STOCK")
 
 
 def _charges(cost, key, moved):

@@ -1,6 +1,10 @@
 """Work at customers and depots: who may do it, when, and for how long."""
 
+import math
+
 from .duty import SERVICES
+from .limits import longest_ride
+from .prices import lateness, soft_terms
 from .request import place, span, suits
 
 
@@ -47,11 +51,19 @@ def _service(plan, duty, action):
     plan.must(SERVICES[action["kind"]] == job.get("Service", "delivery"), f"{name}: wrong kind of action")
     plan.must(request.same_place(place(job), action["StartLatLon"]), f"{name}: done in the wrong place")
     plan.must(job.get("Vehicle") in (None, duty.vehicle["IdString"]), f"{name}: on the wrong vehicle")
-    plan.must(job.get("Day") in (None, duty.day), f"{name}: on the wrong day")
-    plan.rule(suits(job, "Vehicle", duty.vehicle), f"{name}: an unsuitable vehicle")
-    plan.rule(any(suits(job, "Driver", driver) for driver in duty.crew), f"{name}: an unsuitable driver")
-    if not request.is_open(job, action["start"]):
-        plan.rule(False, f"{name}: outside its windows")
+    plan.must(job.get("Day") in (None, duty.day) or duty.tour[0].resumed, f"{name}: on the wrong day")
+    plan.rule(suits(job, "Vehicle", duty.vehicle), f"{name}: an unsuitable vehicle", "CHARACTERISTICS", name)
+    plan.rule(
+        any(suits(job, "Driver", driver) for driver in duty.crew),
+        f"{name}: an unsuitable driver",
+        "CHARACTERISTICS",
+        name,
+    )
+    terms, late = soft_terms(request, job), lateness(request, job, action["start"])
+    if terms and late is not None:
+        plan.rule(late <= terms[1], f"{name}: later than MaximumLateness", "LATE", name)
+    elif not request.is_open(job, action["start"]):
+        plan.rule(False, f"{name}: outside its windows", "LATE", name)
         if closed := [closes for day, _, closes in request.windows_of(job) if day == duty.day]:
             plan.late[name] = action["start"] - max(closed)
 
@@ -63,7 +75,7 @@ def _depot_visit(plan, duty, action):
     moved = [request.jobs[name] for name in action["Load"] + action["Unload"]]
     plan.must(moved, f"{who}: moves nothing")
 
-    preloaded = at == 0 and vehicle.get("PreLoaded") and duty is duty.tour[0]
+    preloaded = at == 0 and vehicle.get("PreLoaded") and duty is duty.tour[0] and not duty.resumed
     after_shift = at == len(stops) - 1 and vehicle.get("UnloadAfterShift", True) and not action["Load"]
     length = span(depot, "LoadingTime", 0) + span(vehicle, "DepotLoadingTime", 0)
     length = min(
@@ -72,29 +84,30 @@ def _depot_visit(plan, duty, action):
     plan.must(action["end"] - action["start"] == (0 if preloaded or after_shift else length), f"{who}: wrong duration")
     if not preloaded:
         plan.must(request.same_place(place(depot), action["StartLatLon"]), f"{who}: not at the depot")
-        plan.rule(request.is_open(depot, action["start"]), f"{who}: the depot is closed")
+        plan.rule(request.is_open(depot, action["start"]), f"{who}: the depot is closed", "LATE", duty)
 
-    plan.rule(depot in request.depots_of(vehicle), f"{who}: not its depot")
+    plan.rule(depot in request.depots_of(vehicle), f"{who}: not its depot", "DEPOT", duty)
     admitted = suits(depot, "Vehicle", vehicle) and any(suits(depot, "Driver", driver) for driver in duty.crew)
-    plan.rule(admitted, f"{who}: not allowed in")
-    plan.rule(all(suits(job, "Depot", depot) for job in moved), f"{who}: an unsuitable depot for a job")
+    plan.rule(admitted, f"{who}: not allowed in", "DEPOT", duty)
+    plan.rule(all(suits(job, "Depot", depot) for job in moved), f"{who}: an unsuitable depot for a job", "DEPOT", duty)
     between_jobs = all(any(stop["kind"] in SERVICES for stop in part) for part in (stops[:at], stops[at:]))
-    plan.rule(not (vehicle.get("SuppressDepotReload") and between_jobs), f"{who}: a reload")
+    plan.rule(not (vehicle.get("SuppressDepotReload") and between_jobs), f"{who}: a reload", "DEPOT", duty)
     roles = depot.get("Attributes", ["GoodsSupply", "GoodsReceipt"])
     for key, role in (("Load", "GoodsSupply"), ("Unload", "GoodsReceipt")):
-        plan.rule(not action[key] or role in roles or depot.get("Stock"), f"{who}: no {role}")
+        plan.rule(not action[key] or role in roles or depot.get("Stock"), f"{who}: no {role}", "DEPOT", duty)
     for name in action["Load"]:
         ready = request.moment(request.jobs[name].get("CutOffDateTime"))
-        plan.rule(action["start"] >= ready, f"{name}: loaded before its CutOffDateTime")
+        plan.rule(action["start"] >= ready, f"{name}: loaded before its CutOffDateTime", "LATE", name)
 
 
 def could_not_start(request, stop, at):
-    """The place was closed, or a Before or a CutOffDateTime may have held the work back."""
+    """The place was closed, or a Before, a CutOffDateTime or a MaximumTimeOnBoard may have held the work back."""
     if stop["kind"] not in (*SERVICES, "LOAD_UNLOAD"):
         return False
     names = stop["Load"] if "Depot" in stop else [stop["IdString"]]
     followers = {name for kind, _, _, *rest in request.get("JobConstraints") or [] if kind == "Before" for name in rest}
     held_back = any(name in followers or request.jobs[name].get("CutOffDateTime") for name in names)
+    held_back |= stop["kind"] != "DELIVER" and any(longest_ride(request, name) < math.inf for name in names)
     owner = request.depots[stop["Depot"]] if "Depot" in stop else request.jobs[stop["IdString"]]
     return held_back or not request.is_open(owner, at)
 
@@ -102,8 +115,9 @@ def could_not_start(request, stop, at):
 def _waits(plan, duty):
     """A vehicle waits only where it cannot start its work yet."""
     steps = duty.of(*SERVICES, "LOAD_UNLOAD", "WAIT", "TRAVEL")
+    now = plan.request.moment(plan.request.get("CurrentDateTime"))
     for i, wait in enumerate(steps):
-        if wait["kind"] != "WAIT" or duty.vehicle.get("LockStatus"):
+        if wait["kind"] != "WAIT" or duty.vehicle.get("LockStatus") or (duty.resumed and wait["end"] <= now):
             continue
         stop = next((step for step in steps[i:] if step["kind"] != "WAIT"), duty.closing)
         # A break that makes up what the wait lacks is printed first, and so pushes the wait back.

@@ -1,6 +1,6 @@
 """StockSequenceRules: what may be taken on after what was last taken off."""
 
-from .cargo import handlings, rooms
+from .cargo import handlings, resumed_with, rooms
 
 
 def check(plan):
@@ -16,20 +16,24 @@ def _vehicle(plan, vehicle):
     for duty in plan.duties_of(vehicle):
         if duty.day > 1 and vehicle.get("CleanBetweenShifts", True):
             last_off, residues = set(), [set()] * count
+        if duty.resumed:  # the stitched days check what came before
+            last_off, residues, (*_, aboard, holds) = set(), [set()] * count, resumed_with(duty)
         for step in handlings(plan, duty, aboard):
             who = f"{duty} at {step.action['StartTime']}"
             last_off = set(map(type_of, step.off)) or last_off
             for name in step.on:
                 for before in last_off:
                     allowed = _may_follow(plan, before, type_of(name), "VehicleLevel", "VehicleLevel")
-                    plan.rule(allowed, f"{who}: {name} may not follow {before} on the vehicle")
+                    plan.rule(allowed, f"{who}: {name} may not follow {before} on the vehicle", "STOCK_RULE", duty)
             level = "CompartmentLevel" if count > 1 else "VehicleLevel"
             for number, hold in enumerate(step.holds or []):
                 residues[number] = {type_of(name) for name in step.off if name in holds[number]} or residues[number]
                 for name in set(step.on) & set(hold):
                     for before in residues[number]:
                         allowed = _may_follow(plan, before, type_of(name), level, "CompartmentLevel")
-                        plan.rule(allowed, f"{who}: {name} may not follow {before} in a compartment")
+                        plan.rule(
+                            allowed, f"{who}: {name} may not follow {before} in a compartment", "STOCK_RULE", duty
+                        )
             aboard, holds = step.aboard, step.holds
 
 

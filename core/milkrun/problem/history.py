@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from milkrun.problem.printed import (
@@ -49,15 +49,11 @@ class Historian:
         self.jobs, self.done = {job.id_string: job for job in request.jobs}, set(request.done_jobs)
         self.pickups = {job.id_string: job.connected for job in request.jobs if job.connected}
 
-    def follow(self, vehicle: Vehicle, entries: Sequence[Entry], before_day: int | None = None) -> History:
-        """`before_day` keeps it to the days before that one."""
+    def follow(self, vehicle: Vehicle, entries: Sequence[Entry]) -> History:
         history, stowage = History(), stowage_of(entries, len(vehicle.holds))
         for entry in entries:
             day = day_of(self.request, vehicle, entry.steps[0])
             begun = self._steps_begun(vehicle, entry.steps)
-            if before_day is not None:
-                ends = [number + 1 for number, step in enumerate(entry.steps[:begun]) if step.kind in ENDINGS]
-                begun = max(ends[: max(before_day - day, 0)], default=0)
             if begun and 0 <= day < self.request.num_days:
                 steps = self._up_to_now(entry.steps, begun)
                 self._open(history, vehicle, entry, day)
@@ -70,6 +66,41 @@ class Historian:
             self._bring_up_to_date(history, vehicle)
         history.states = [state for state in history.states if state.day < self.request.num_days]
         return history
+
+    def follow_to(self, vehicle: Vehicle, keys: Underway, entries: Sequence[Entry]) -> History:
+        """To the state that the keys give. The seed adds what they cannot say, such as earlier days' hours."""
+        moments = keys.moments(self.now, self.request.num_days)
+        state = State.given(keys, moments if keys.next_job else moments._replace(free=max(moments.free, self.now)))
+        echo, moved = state.keys(None, False), self.done | set(keys.on_board)
+        opening = {"ActionType": "SHIFTSTART", "Resumed": True, "ShiftDay": state.day + 1, "Underway": echo}
+        opening |= {"Day": state.day + 1, "StartTime": echo["FreeTime"], "StartLatLon": echo["LocationLatLong"]}
+        own = [
+            Entry(entry.vehicle, self._confirmed(vehicle, entry, state.day, moved), entry.people) for entry in entries
+        ]
+        own = [entry for entry in own if entry.steps]
+        seeded = [entry for entry in own if entry.steps[-1].kind != "SHIFTEND"]
+        drivers = seeded[-1].steps[0].get("Drivers", []) if seeded else []
+        is_same = keys.driver_id is None or keys.driver_id in drivers
+        opening["Drivers"], people = drivers if is_same else [keys.driver_id], seeded and is_same and seeded[-1].people
+        step = Step("SHIFTSTART", state.free, state.free, [opening], settled=True)
+        history = self.follow(vehicle, [*own, Entry(vehicle.id_string, [step], people)])
+        history.states[-1].is_given, history.done, history.finishing = True, [], {}
+        return history
+
+    def _confirmed(self, vehicle: Vehicle, entry: Entry, today: int, moved: set[str]) -> list[Step]:
+        """The entry's earlier days, and today's steps as far as DoneJobs and OnBoard bear them out."""
+        steps, count, day = list[Step](), 0, day_of(self.request, vehicle, entry.steps[0])
+        for step in entry.steps:
+            if day > today or (day == today and step.kind in ENDINGS):
+                break
+            goods = {key: [name for name in step.get(key, ()) if name in moved] for key in ("Load", "Unload")}
+            goods["Unload"] = [name for name in goods["Unload"] if name in self.done and step.start < self.now]
+            printed = [{**step.printed[0], **goods}] if step.kind == "LOAD_UNLOAD" else step.printed
+            if step.job is None or step.job in (moved if step.kind == "COLLECT" else self.done):
+                steps.append(replace(step, printed=printed, settled=True))
+                count = len(steps) if step.job or any(goods.values()) or day < today or not count else count
+            day += step.kind in ENDINGS
+        return steps[:count]
 
     def _steps_begun(self, vehicle: Vehicle, steps: list[Step]) -> int:
         count = next((n for n, step in enumerate(steps) if not step.settled and step.start >= self.now), len(steps))
@@ -122,11 +153,14 @@ class Historian:
         if opening.get("Underway"):
             keys = Underway.model_validate(opening.get("Underway"))
             state = State.given(keys, Moments(day, day * DAY + keys.shift_start_time, opening.start))
-            state.is_given, state.next_job, state.served = False, None, state.served or state.driving > 0
+            state.next_job = state.next_job if len(entry.steps) == 1 else None
+            if history.states and history.states[-1].day == day:
+                state.learn_from(history.states[-1])
         else:
             state = self._next_day(history, vehicle, day, opening.start)
         state.point = self.places.find(opening.get("StartLatLon"))
-        state.driver, state.person = next(iter(opening.get("Drivers", ())), None), entry.person
+        if drivers := opening.get("Drivers"):
+            state.driver, state.person = drivers[0], entry.person
         history.states = [earlier for earlier in history.states if earlier.day < day] + [state]
 
     def _next_day(self, history: History, vehicle: Vehicle, day: int, start: int) -> State:

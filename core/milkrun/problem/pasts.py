@@ -18,7 +18,18 @@ from milkrun.travel import Travel
 
 def _past_row(request: Request, state: State) -> dict[str, Any]:
     breaks_are_work = request.working_time_includes_breaks or request.breaks_mode == "Segmented"
-    copied = ("begun", "free", "driven", "driving", "metres", "since_charge", "charged", "jobs", "nights")
+    copied = (
+        "begun",
+        "free",
+        "given_spells",
+        "driven",
+        "driving",
+        "metres",
+        "since_charge",
+        "charged",
+        "jobs",
+        "nights",
+    )
     return {name: getattr(state, name) for name in (*copied, "served", "delivered", "collected", "emptying")} | {
         "resumed": True,
         "over": state.ended is not None,

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
-from milkrun.problem.fleet import home_of
 from milkrun.problem.history import Historian, History
-from milkrun.problem.printed import Document, Entry, entries_of
+from milkrun.problem.printed import Document, entries_of
 from milkrun.problem.roles import Role
 from milkrun.problem.states import State
-from milkrun.problem.tables import DAY, NONE
+from milkrun.problem.tables import DAY
 from milkrun.schema import InvalidRequest, Job, Request, Vehicle
 from milkrun.schema.errors import shown
-from milkrun.schema.underway import AS_PLANNED, Underway
+from milkrun.schema.underway import AS_PLANNED
 
 MARKER = "\0"  # starts the id of a job that only marks where a shift resumes
 # What the goods of a finished collection still need: room, a depot, and a limit on their time on board.
@@ -39,36 +38,13 @@ class Remaining:
     so_far: list[dict[str, Any]] = field(default_factory=list)
 
 
-def _given_history(historian: Historian, vehicle: Vehicle, keys: Underway, entries: Sequence[Entry]) -> History:
-    """The seed adds what the keys cannot say: earlier days' hours, the driver, and when goods were loaded."""
-    request, moments = historian.request, keys.moments(historian.now, historian.request.num_days)
-    state = State.given(keys, moments if keys.next_job else moments._replace(free=max(moments.free, historian.now)))
-    state.served |= state.driving > 0 or state.point != home_of(request, vehicle)
-    pickups = set(historian.pickups.values())
-    state.collected = any(historian.jobs[name].service == "collection" or name in pickups for name in state.on_board)
-    for planned in historian.follow(vehicle, entries).states:
-        if planned.day == state.day:
-            state.nights, state.driver = planned.nights, state.driver or planned.driver
-            state.person = planned.person if planned.driver == state.driver else NONE
-            state.on_board |= {name: at for name, at in planned.on_board.items() if name in state.on_board}
-    earlier = historian.follow(vehicle, entries, before_day=state.day)
-    past = [replace(one, on_board={}) for one in earlier.states if one.day < state.day and one.ended is not None]
-    opening = {"ActionType": "SHIFTSTART", "Day": state.day + 1, "ShiftDay": state.day + 1, "Resumed": True}
-    driver = next((driver for driver in request.drivers if driver.id_string == state.driver), None)
-    echo = state.keys(driver, request.waits_count_as_breaks)
-    opening |= {"StartTime": echo["FreeTime"], "StartLatLon": echo["LocationLatLong"], "Underway": echo}
-    opening["Drivers"] = [state.driver] if state.driver else []
-    entry = {"VehicleId": vehicle.id_string, "DriverNumbers": [state.person + 1], "Actions": [opening]}
-    return History([*past, state], entries=[*earlier.entries, entry])
-
-
 def _histories(request: Request, reference: Document | None) -> dict[int, History]:
     if request.now is None:
         return {}
     historian, entries, found = Historian(request, request.now), entries_of(reference) if reference else {}, {}
     for number, vehicle in enumerate(request.vehicles):
         if vehicle.state:
-            found[number] = _given_history(historian, vehicle, vehicle.state, entries.get(vehicle.id_string, []))
+            found[number] = historian.follow_to(vehicle, vehicle.state, entries.get(vehicle.id_string, []))
         elif vehicle.underway and reference is None:
             raise InvalidRequest(
                 f"Vehicle {shown(vehicle.id_string)}: Underway is {shown(AS_PLANNED)}, but there is no earlier plan: "
@@ -144,6 +120,7 @@ class _Reducer:
                 first.append(name)
             if job.service == "collection":
                 self.done.add(name)
+                state.collected = True
         if state.next_job:
             name = state.next_job
             job = self.rewritten.get(name, self.jobs[name])

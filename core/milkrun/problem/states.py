@@ -33,7 +33,8 @@ class State:
     person: int = NONE
 
     spells: list[Spell] = field(default_factory=lambda: [Spell()])
-    driven: int = NONE  # since the last driving break, where the spells do not tell
+    given_spells: int = 0  # the first ones, where they only stand for totals that were given
+    driven: int = NONE  # since the last driving break, at the end of those
     metres: int = 0
     since_charge: int = 0
     charged: bool = False
@@ -54,26 +55,32 @@ class State:
 
     @classmethod
     def given(cls, keys: Underway, moments: Moments) -> State:
-        """The keys do not say when the breaks were, so the work is put before and after them as the driving is."""
+        """The keys do not say when the breaks were, so they are taken to have been as early as can be."""
         driven = keys.driving if keys.driving_since_break is None else keys.driving_since_break
         work = max(moments.free - moments.start - keys.break_time, 0)
-        after = work * driven // keys.driving if keys.driving else work
         charged, metres = keys.distance_since_charge_km is not None, round(1000 * keys.distance_km)
         return cls(
             *moments,
             point=keys.point,
             driver=keys.driver_id,
-            spells=[Spell(work - after, keys.driving - driven, keys.break_time, True), Spell(after, driven)],
+            spells=[Spell(0, 0, keys.break_time, True), Spell(work, keys.driving), Spell()],
+            given_spells=2,
             driven=driven,
             metres=metres,
             since_charge=round(1000 * (keys.distance_since_charge_km or 0)) if charged else metres,
             charged=charged,
             jobs=keys.jobs_done,
             on_board=dict.fromkeys(keys.on_board, moments.start),
-            served=keys.jobs_done > 0,
+            served=keys.jobs_done > 0 or keys.driving > 0,
             next_job=keys.next_job,
-            is_given=True,
         )
+
+    def learn_from(self, planned: State) -> None:
+        """What keys cannot say, from the same shift as far as it is known to have gone."""
+        self.nights, self.last_out, self.jobs = planned.nights, planned.last_out, max(self.jobs, planned.jobs)
+        self.served, self.delivered = self.served or planned.served, planned.delivered
+        self.collected, self.emptying = planned.collected, planned.emptying and bool(self.on_board)
+        self.on_board |= {name: loaded for name, loaded in planned.on_board.items() if name in self.on_board}
 
     @property
     def driving(self) -> int:
@@ -96,8 +103,8 @@ class State:
             self.spells[-1].pause, self.spells[-1].is_break, self.free = end - self.free, is_break, end
 
     def _driving_since_break(self, driver: Driver | None, waits_are_rests: bool) -> int:
-        driven, rest, had_part_one = 0, 0, False
-        for spell in [*self.spells, Spell(work=1)]:
+        driven, rest, had_part_one = max(self.driven, 0), 0, False
+        for spell in [*self.spells[self.given_spells :], Spell(work=1)]:
             if driver and spell.work:
                 if rest >= (driver.driving_break_part_two if had_part_one else driver.driving_break_duration):
                     driven, had_part_one = 0, False
@@ -109,7 +116,6 @@ class State:
 
     def keys(self, driver: Driver | None, waits_are_rests: bool) -> dict[str, Any]:
         """As a request's Underway would say it. That knows less: not when each rest was."""
-        since_break = self.driven if self.is_given else self._driving_since_break(driver, waits_are_rests)
         keys = {
             "ShiftStartTime": format_time(self.start - self.day * DAY),
             "LocationLatLong": [round(self.point.lat, 7), round(self.point.lon, 7)] if self.point else None,
@@ -117,9 +123,9 @@ class State:
             "FreeTime": format_time(self.free - self.day * DAY),
             "OnBoard": list(self.on_board),
             "NextJob": self.next_job,
-            "DriverId": driver.id_string if driver else None,
+            "DriverId": driver.id_string if driver else self.driver,
             "DrivingTime": format_time(self.driving),
-            "DrivingSinceBreak": format_time(since_break),
+            "DrivingSinceBreak": format_time(self._driving_since_break(driver, waits_are_rests)),
             "BreakTime": format_time(self.breaks),
             "DistanceKm": self.metres / 1000,
             "DistanceSinceChargeKm": self.since_charge / 1000 if self.charged else None,

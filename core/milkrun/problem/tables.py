@@ -214,7 +214,8 @@ class Past(Struct):
     ended: Int32
     first_spell: Int32
     spells: Int32
-    driven: Int32  # since the last driving break; NONE if the spells tell
+    given_spells: Int32  # the first ones, where they only stand for totals
+    driven: Int32  # since the last driving break, at the end of those
     driving: Int32
     working: Int32
     metres: int

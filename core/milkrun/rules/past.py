@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import NONE, Spell
+from milkrun.problem.tables import Spell
 from milkrun.rules.breaks import credit_rest
 from milkrun.rules.draft import Draft, Duty
 
@@ -33,9 +33,9 @@ def resume(draft: Draft, duty: Duty, shift: int) -> None:
     problem, clock, team, past = draft.problem, draft.clock, draft.team, draft.problem.pasts[shift]
     for number in range(past.first_spell, past.first_spell + past.spells):
         _relive(draft, problem.spells[number])
-    if past.driven != NONE:
-        credit_rest(draft)
-        clock.driven, clock.had_part_one = past.driven, False
+        if number + 1 == past.first_spell + past.given_spells:
+            credit_rest(draft)
+            clock.driven, clock.had_part_one = past.driven, False
     if problem.segmented and draft.trial.breaks >= team.work_break1 > 0:
         clock.segments = 1 + (draft.trial.breaks >= team.work_break1 + team.work_break2)
     clock.now, duty.metres, duty.charges, duty.before_charge = past.free, past.metres, past.charged, 0

@@ -1,5 +1,6 @@
 """What must hold of any request. Each property solves it, and raises AssertionError if it does not hold."""
 
+from itertools import zip_longest
 from unittest import mock
 
 from ..round_trips import scored_as_forced
@@ -35,6 +36,16 @@ def replans(body):
     solve(changed(body, solve(body, **QUICKLY).solution, len(body["Jobs"])), **QUICKLY)
 
 
+def comes_back_when_locked(body):
+    body = body | {"FinalOutputChoice": "BestCost"}
+    plan = solve(body, **QUICKLY)
+    locks = [{"Day": day + 1, "Status": "Locked", "EndTime": "2d"} for day in range(body["NumDays"])]
+    vehicles = [vehicle | {"LockStatus": locks} for vehicle in body["Vehicles"]]
+    again = solve(body | {"Vehicles": vehicles, "SolutionSet": plan.all}, seed=2, **QUICKLY)
+    changed = [(old, new) for old, new in zip_longest(plan.actions(), again.actions()) if old != new]
+    assert plan.penalties or not changed, f"changed by a lock: {changed[0]}"
+
+
 def gives_true_reasons(body):
     """FLEET_FULL is for a job that could be planned if it were the only one, and the reasons of fit are not."""
     tied = {name for rule in body.get("JobConstraints", []) for name in rule[2:]}
@@ -50,5 +61,6 @@ def gives_true_reasons(body):
 
 
 PROPERTIES = {
-    check.__name__: check for check in (valid, valid_when_sketched, survives_round_trips, replans, gives_true_reasons)
+    check.__name__: check
+    for check in (valid, valid_when_sketched, survives_round_trips, replans, comes_back_when_locked, gives_true_reasons)
 }
