@@ -10,10 +10,10 @@ LAMBDA_PYTHON ?= python$(LAMBDA_VERSION)
 
 export SAM_CLI_TELEMETRY := 0
 
-FUNCTIONS := $(addprefix build-,AuthorizerFunction RestFunction WebSocketFunction DispatchFunction FinaliseFunction)
+FUNCTIONS := $(addprefix build-,AuthorizerFunction RestFunction PublicFunction WebSocketFunction DispatchFunction FinaliseFunction)
 .PHONY: deploy sam-build check-deploy $(FUNCTIONS)
 
-deploy: sam-build
+deploy:
 	STACK="$(STACK)" REGION="$(REGION)" SAM="$(SAM)" bash infra/deploy.sh $(PARAMETERS)
 
 sam-build:

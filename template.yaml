@@ -2,7 +2,10 @@ AWSTemplateFormatVersion: "2010-09-09"
 Transform: AWS::Serverless-2016-10-31
 Description: Milkrun, a vehicle-routing optimiser that serves the Vortex API
 
-# `milkrun serve` reads its routes, tables, bucket, environment and state machine from this file.
+# `milkrun serve` reads its routes and settings from this file. With --mock-aws it makes the resources too.
+
+# The linter tries SubnetIds' empty default on the solver's function, which the rule OwnVpcNeedsSubnets forbids.
+Metadata: {cfn-lint: {config: {ignore_checks: [W1033]}}}
 
 Parameters:
   ImageUri:
@@ -13,7 +16,49 @@ Parameters:
     Default: 10
     MinValue: 1
     MaxValue: 1000
-    Description: Simultaneous runs of a key that has no cap of its own
+    Description: Runs that a key with no cap of its own may have running or waiting
+  KeyVcpuHours:
+    Type: Number
+    Default: 500
+    MinValue: 0
+    Description: Solver time a day for a key with no allowance of its own. 0 is no limit
+  KeyRoadCells:
+    Type: String
+    Default: ""
+    AllowedPattern: "[0-9]*"
+    Description: Matrix cells a day for a key with no allowance of its own. Empty is 1000000 for amazon, else no limit
+  KeyUploadGb:
+    Type: Number
+    Default: 1000
+    MinValue: 0
+    Description: Uploads a day for each key. 0 is no limit
+  FargateQuota:
+    Type: Number
+    Default: 6
+    MinValue: 0
+    Description: Fargate vCPUs that runs may hold at once, with 0 for no limit. deploy.sh sets it to the account's quota
+  LambdaQuota:
+    Type: Number
+    Default: 10
+    MinValue: 3
+    Description: Quick runs may hold a third of this many functions. deploy.sh sets it to the account's concurrency
+  QuickRunSeconds:
+    Type: Number
+    Default: 120
+    MinValue: 0
+    MaxValue: 600
+    Description: A small request with no more TotalRunTime than this is solved on Lambda. 0 sends every run to Fargate
+  SolverMemoryMb:
+    Type: Number
+    Default: 3008
+    MinValue: 3008
+    MaxValue: 10240
+    Description: The memory of the solver's function. A new account may have no more than 3008
+  ResultDays:
+    Type: Number
+    Default: 1
+    AllowedValues: [1, 2, 3, 7, 14, 30, 90, 365]
+    Description: How long a run's request and result are kept after it ends
   MaxWorkers:
     Type: Number
     Default: 8
@@ -41,7 +86,7 @@ Parameters:
   AllowedOrigin:
     Type: String
     Default: "*"
-    Description: The origin whose pages may call the REST API and the bucket
+    Description: The origin whose pages may call the REST API
   RoadService:
     Type: String
     Default: estimate
@@ -50,7 +95,8 @@ Parameters:
   RoadServiceUrl:
     Type: String
     Default: ""
-    Description: The address of Valhalla or OSRM, as the tasks reach it
+    NoEcho: true
+    Description: The address of Valhalla or OSRM, as the solvers reach it. It may hold credentials, and is kept as a secret
   RoadMaxCells:
     Type: String
     Default: ""
@@ -108,17 +154,32 @@ Rules:
       - Assert: !Not [!Equals [!Ref RoadServiceUrl, ""]]
         AssertDescription: Valhalla and OSRM need RoadServiceUrl
 
+Mappings:
+  # A run may wait for a day and last for another, and S3 counts from when each file was written.
+  FileDays:
+    "1": {Runs: 4}
+    "2": {Runs: 5}
+    "3": {Runs: 6}
+    "7": {Runs: 10}
+    "14": {Runs: 17}
+    "30": {Runs: 33}
+    "90": {Runs: 93}
+    "365": {Runs: 368}
+
 Conditions:
   MakeVpc: !Equals [!Ref VpcId, ""]
   UseAmazonLocation: !Equals [!Ref RoadService, amazon]
+  DefaultRoadCells: !And [!Condition UseAmazonLocation, !Equals [!Ref KeyRoadCells, ""]]
+  HasRoadUrl: !Not [!Equals [!Ref RoadServiceUrl, ""]]
+  # A function gets no public address, so it can work in your VPC only if the subnets need none.
+  SolverInVpc: !And [!Not [!Condition MakeVpc], !Equals [!Ref AssignPublicIp, DISABLED]]
+  RoadsNeedTask: !And [!Condition HasRoadUrl, !Not [!Condition MakeVpc], !Equals [!Ref AssignPublicIp, ENABLED]]
   HasRestDomain: !Not [!Equals [!Ref RestDomainName, ""]]
   HasWebSocketDomain: !Not [!Equals [!Ref WebSocketDomainName, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Globals:
   Function:
-    CodeUri: .
-    Runtime: python3.13
     Architectures: [x86_64]
     MemorySize: 1024
     Timeout: 29
@@ -132,6 +193,13 @@ Globals:
         MILKRUN_MAX_RUNS_PER_KEY: !Ref MaxRunsPerKey
         MILKRUN_MAX_WORKERS: !Ref MaxWorkers
         MILKRUN_EXTRA_TASK_SECONDS: !Ref ExtraTaskSeconds
+        MILKRUN_QUICK_RUN_SECONDS: !If [RoadsNeedTask, 0, !Ref QuickRunSeconds]
+        MILKRUN_RESULT_DAYS: !Ref ResultDays
+        MILKRUN_FARGATE_QUOTA: !Ref FargateQuota
+        MILKRUN_LAMBDA_QUOTA: !Ref LambdaQuota
+        MILKRUN_KEY_VCPU_HOURS: !Ref KeyVcpuHours
+        MILKRUN_KEY_ROAD_CELLS: !If [DefaultRoadCells, 1000000, !Ref KeyRoadCells]
+        MILKRUN_KEY_UPLOAD_GB: !Ref KeyUploadGb
         MILKRUN_STACK: !Ref AWS::StackName
 
 Resources:
@@ -141,8 +209,15 @@ Resources:
     Type: AWS::DynamoDB::Table
     Properties:
       BillingMode: PAY_PER_REQUEST
-      AttributeDefinitions: [{AttributeName: Id, AttributeType: S}]
+      AttributeDefinitions:
+        - {AttributeName: Id, AttributeType: S}
+        - {AttributeName: Shelf, AttributeType: S}
+        - {AttributeName: Position, AttributeType: S}
       KeySchema: [{AttributeName: Id, KeyType: HASH}]
+      GlobalSecondaryIndexes:
+        - IndexName: Shelves
+          KeySchema: [{AttributeName: Shelf, KeyType: HASH}, {AttributeName: Position, KeyType: RANGE}]
+          Projection: {ProjectionType: ALL}
       TimeToLiveSpecification: {AttributeName: ExpiresAt, Enabled: true}
 
   KeysTable:
@@ -168,14 +243,14 @@ Resources:
         Rules: [{ObjectOwnership: BucketOwnerEnforced}]
       CorsConfiguration:
         CorsRules:
+          # A URL's signature is what guards a file, and a page that follows a 303 here has the origin "null".
           - AllowedMethods: [GET, PUT]
-            AllowedOrigins: [!Ref AllowedOrigin]
+            AllowedOrigins: ["*"]
             AllowedHeaders: ["*"]
       LifecycleConfiguration:
         Rules:
-          # A run may last more than a day, and its result is kept for another.
-          - {Id: Runs, Status: Enabled, Prefix: runs/, ExpirationInDays: 3}
-          - {Id: Scratch, Status: Enabled, Prefix: scratch/, ExpirationInDays: 2}
+          - {Id: Runs, Status: Enabled, Prefix: runs/, ExpirationInDays: !FindInMap [FileDays, !Ref ResultDays, Runs]}
+          - {Id: Scratch, Status: Enabled, Prefix: scratch/, ExpirationInDays: 3}
           - {Id: Uploads, Status: Enabled, Prefix: uploads/, ExpirationInDays: 1}
           - {Id: Parts, Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}}
 
@@ -192,12 +267,21 @@ Resources:
             Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
             Condition: {Bool: {"aws:SecureTransport": "false"}}
 
+  RoadSecret:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasRoadUrl
+    Properties:
+      Description: The address of the road server, with any credentials
+      SecretString: !Ref RoadServiceUrl
+
   # APIs
 
   RestApi:
     Type: AWS::Serverless::Api
     Properties:
       StageName: live
+      # SAM does not see that a parameter such as AllowedOrigin has changed the API.
+      AlwaysDeploy: true
       # Keeps SAM from adding a second stage, without throttling, named Stage.
       OpenApiVersion: "3.0.1"
       Name: !Sub "${AWS::StackName}-rest"
@@ -236,11 +320,6 @@ Resources:
           ResponseParameters: {Headers: {Access-Control-Allow-Origin: !Sub "'${AllowedOrigin}'"}}
           ResponseTemplates:
             application/json: '{"Result":"ERROR","Data":{"Message":"Paths start with /bdservices/vortex/api/latest","Code":404}}'
-        REQUEST_TOO_LARGE:
-          StatusCode: 413
-          ResponseParameters: {Headers: {Access-Control-Allow-Origin: !Sub "'${AllowedOrigin}'"}}
-          ResponseTemplates:
-            application/json: '{"Result":"ERROR","Data":{"Message":"The body is over 4.5 MB; send it through POST /v2/uploads","Code":413}}'
         THROTTLED:
           StatusCode: 429
           ResponseParameters: {Headers: {Access-Control-Allow-Origin: !Sub "'${AllowedOrigin}'"}}
@@ -251,11 +330,12 @@ Resources:
           ResponseParameters: {Headers: {Access-Control-Allow-Origin: !Sub "'${AllowedOrigin}'"}}
           ResponseTemplates:
             application/json: '{"Result":"ERROR","Data":{"Message":"The gateway could not read the call","Code":400}}'
+        # This status goes on every 5xx of the gateway's own. 500 would tell a client that its run had failed.
         DEFAULT_5XX:
-          StatusCode: 500
+          StatusCode: 503
           ResponseParameters: {Headers: {Access-Control-Allow-Origin: !Sub "'${AllowedOrigin}'"}}
           ResponseTemplates:
-            application/json: '{"Result":"ERROR","Data":{"Message":"The service failed to answer; try again later","Code":500}}'
+            application/json: '{"Result":"ERROR","Data":{"Message":"The service failed to answer; try again","Code":503}}'
 
   UsagePlan:
     Type: AWS::ApiGateway::UsagePlan
@@ -371,6 +451,8 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
     Properties:
+      CodeUri: .
+      Runtime: python3.13
       Handler: milkrun_aws.handlers.authorizer.handler
       Timeout: 10
       Policies:
@@ -381,21 +463,42 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
     Properties:
+      CodeUri: .
+      Runtime: python3.13
       Handler: milkrun_aws.handlers.rest.handler
       MemorySize: 2048
       Environment:
         Variables:
           MILKRUN_STATE_MACHINE: !Ref StateMachine
+          MILKRUN_SOLVER_FUNCTION: !GetAtt SolverFunction.Arn
           MILKRUN_ALLOWED_ORIGIN: !Ref AllowedOrigin
+          MILKRUN_CONNECTIONS_URL: !Sub "https://${WebSocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live"
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
+              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem]
               Resource: !GetAtt RunsTable.Arn
-            - {Effect: Allow, Action: s3:GetObject, Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/uploads/*"]}
-            - {Effect: Allow, Action: s3:PutObject, Resource: [!Sub "${Bucket.Arn}/runs/*/request", !Sub "${Bucket.Arn}/uploads/*"]}
+            - {Effect: Allow, Action: dynamodb:Query, Resource: !Sub "${RunsTable.Arn}/index/Shelves"}
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource:
+                - !Sub "${Bucket.Arn}/runs/*"
+                - !Sub "${Bucket.Arn}/uploads/*"
+                - !Sub "${Bucket.Arn}/scratch/*/offers/*"
+                - !Sub "${Bucket.Arn}/scratch/questions/*"
+            - Effect: Allow
+              Action: s3:PutObject
+              Resource:
+                - !Sub "${Bucket.Arn}/runs/*/request"
+                - !Sub "${Bucket.Arn}/runs/*/result-*"
+                - !Sub "${Bucket.Arn}/uploads/*"
+                - !Sub "${Bucket.Arn}/scratch/questions/*"
             - {Effect: Allow, Action: s3:ListBucket, Resource: !GetAtt Bucket.Arn}
             - {Effect: Allow, Action: states:StartExecution, Resource: !Ref StateMachine}
+            - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !GetAtt SolverFunction.Arn}
+            - Effect: Allow
+              Action: execute-api:ManageConnections
+              Resource: !Sub "arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${WebSocketApi}/live/POST/@connections/*"
       Events:
         Root:
           Type: Api
@@ -403,6 +506,32 @@ Resources:
         Below:
           Type: Api
           Properties: {RestApiId: !Ref RestApi, Path: "/bdservices/vortex/api/latest/{proxy+}", Method: ANY}
+
+  # Callers with no key get the smallest function, and it has no rights.
+  PublicFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      CodeUri: .
+      Runtime: python3.13
+      Handler: milkrun_aws.handlers.public.handler
+      MemorySize: 128
+      Timeout: 3
+      Environment:
+        Variables:
+          MILKRUN_ALLOWED_ORIGIN: !Ref AllowedOrigin
+          MILKRUN_WEBSOCKET_URL: !If
+            - HasWebSocketDomain
+            - !Sub "wss://${WebSocketDomainName}"
+            - !Sub "wss://${WebSocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live"
+      Events:
+        Health:
+          Type: Api
+          Properties:
+            RestApiId: !Ref RestApi
+            Path: /bdservices/vortex/api/latest/health
+            Method: ANY
+            Auth: {Authorizer: NONE, ApiKeyRequired: false}
         RootPreflight:
           Type: Api
           Properties:
@@ -422,6 +551,8 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
     Properties:
+      CodeUri: .
+      Runtime: python3.13
       Handler: milkrun_aws.handlers.websocket.handler
       MemorySize: 2048
       Environment:
@@ -431,11 +562,15 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
+              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem]
               Resource: !GetAtt RunsTable.Arn
             - {Effect: Allow, Action: dynamodb:GetItem, Resource: !GetAtt KeysTable.Arn}
-            - {Effect: Allow, Action: s3:GetObject, Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/uploads/*"]}
-            - {Effect: Allow, Action: s3:PutObject, Resource: !Sub "${Bucket.Arn}/runs/*/request"}
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/uploads/*", !Sub "${Bucket.Arn}/scratch/*/offers/*"]
+            - Effect: Allow
+              Action: s3:PutObject
+              Resource: [!Sub "${Bucket.Arn}/runs/*/request", !Sub "${Bucket.Arn}/runs/*/result-*"]
             - {Effect: Allow, Action: s3:ListBucket, Resource: !GetAtt Bucket.Arn}
             - {Effect: Allow, Action: states:StartExecution, Resource: !Ref StateMachine}
             - Effect: Allow
@@ -446,31 +581,43 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
     Properties:
+      CodeUri: .
+      Runtime: python3.13
       Handler: milkrun_aws.handlers.dispatch.handler
       Policies:
         - Statement:
-            - {Effect: Allow, Action: dynamodb:GetItem, Resource: !GetAtt RunsTable.Arn}
+            - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:UpdateItem], Resource: !GetAtt RunsTable.Arn}
 
   FinaliseFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
     Properties:
+      CodeUri: .
+      Runtime: python3.13
       Handler: milkrun_aws.handlers.finalise.handler
       MemorySize: 3008
       Timeout: 120
       Environment:
         Variables:
+          # By its name, as the state machine refers to this function.
+          MILKRUN_STATE_MACHINE: !Sub "arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-run"
           MILKRUN_CONNECTIONS_URL: !Sub "https://${WebSocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live"
       Policies:
         - Statement:
             - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:UpdateItem], Resource: !GetAtt RunsTable.Arn}
             - {Effect: Allow, Action: s3:GetObject, Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/scratch/*/offers/*"]}
             - {Effect: Allow, Action: s3:PutObject, Resource: !Sub "${Bucket.Arn}/runs/*/result-*"}
+            - Effect: Allow
+              Action: states:StartExecution
+              Resource: !Sub "arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-run"
             - {Effect: Allow, Action: s3:ListBucket, Resource: !GetAtt Bucket.Arn}
             - Effect: Allow
               Action: execute-api:ManageConnections
               Resource: !Sub "arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${WebSocketApi}/live/POST/@connections/*"
       Events:
+        Sweep:
+          Type: Schedule
+          Properties: {Schedule: rate(1 minute), Input: '{"Sweep": true}'}
         # An execution that is stopped from outside, or fails as a whole, never reaches its Finalise state.
         BrokenExecution:
           Type: EventBridgeRule
@@ -485,6 +632,50 @@ Resources:
 
   # The solver
 
+  SolverFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      PackageType: Image
+      ImageUri: !Ref ImageUri
+      ImageConfig:
+        EntryPoint: [/opt/milkrun/venv/bin/python, -m, awslambdaric]
+        Command: [milkrun_aws.task.function.handler]
+      MemorySize: !Ref SolverMemoryMb
+      Timeout: 900
+      EphemeralStorage: {Size: 2048}
+      VpcConfig: !If
+        - SolverInVpc
+        - {SecurityGroupIds: [!GetAtt TaskSecurityGroup.GroupId], SubnetIds: !Split [",", !Ref SubnetIds]}
+        - !Ref AWS::NoValue
+      Environment:
+        Variables:
+          MILKRUN_ROADS: !Ref RoadService
+          MILKRUN_ROADS_SECRET: !If [HasRoadUrl, !Ref RoadSecret, ""]
+          MILKRUN_ROADS_MAX_CELLS: !Ref RoadMaxCells
+          MILKRUN_CONNECTIONS_URL: !Sub "https://${WebSocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem]
+              Resource: !GetAtt RunsTable.Arn
+            - Effect: Allow
+              Action: [s3:GetObject, s3:PutObject, s3:AbortMultipartUpload]
+              Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/scratch/*"]
+            - {Effect: Allow, Action: s3:ListBucket, Resource: !GetAtt Bucket.Arn}
+            - Effect: Allow
+              Action: execute-api:ManageConnections
+              Resource: !Sub "arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${WebSocketApi}/live/POST/@connections/*"
+            - !If
+              - UseAmazonLocation
+              - Effect: Allow
+                Action: [geo-routes:CalculateRouteMatrix, geo-routes:CalculateRoutes]
+                Resource: !Sub "arn:${AWS::Partition}:geo-routes:${AWS::Region}::provider/default"
+              - !Ref AWS::NoValue
+            - !If
+              - HasRoadUrl
+              - {Effect: Allow, Action: secretsmanager:GetSecretValue, Resource: !Ref RoadSecret}
+              - !Ref AWS::NoValue
+
   StateMachine:
     Type: AWS::Serverless::StateMachine
     Properties:
@@ -497,6 +688,7 @@ Resources:
         Subnets: !If [MakeVpc, !Sub "${SubnetA},${SubnetB}", !Ref SubnetIds]
         SecurityGroup: !GetAtt TaskSecurityGroup.GroupId
         AssignPublicIp: !If [MakeVpc, ENABLED, !Ref AssignPublicIp]
+        SolverFunction: !GetAtt SolverFunction.Arn
         DispatchFunction: !GetAtt DispatchFunction.Arn
         FinaliseFunction: !GetAtt FinaliseFunction.Arn
       Policies:
@@ -517,7 +709,7 @@ Resources:
               Resource: !Sub "arn:${AWS::Partition}:events:${AWS::Region}:${AWS::AccountId}:rule/StepFunctionsGetEventsForECSTaskRule"
             - Effect: Allow
               Action: lambda:InvokeFunction
-              Resource: [!GetAtt DispatchFunction.Arn, !GetAtt FinaliseFunction.Arn]
+              Resource: [!GetAtt SolverFunction.Arn, !GetAtt DispatchFunction.Arn, !GetAtt FinaliseFunction.Arn]
 
   Cluster:
     Type: AWS::ECS::Cluster
@@ -534,6 +726,8 @@ Resources:
       # Each run overrides these two from the size of its problem.
       Cpu: "1024"
       Memory: "2048"
+      # Matrices pass through a file on their way to S3, and may be as large as the largest task's memory.
+      EphemeralStorage: {SizeInGiB: 141}
       TaskRoleArn: !GetAtt TaskRole.Arn
       ExecutionRoleArn: !GetAtt TaskExecutionRole.Arn
       ContainerDefinitions:
@@ -546,9 +740,11 @@ Resources:
             - {Name: MILKRUN_BUCKET, Value: !Ref Bucket}
             - {Name: MILKRUN_MAX_WORKERS, Value: !Ref MaxWorkers}
             - {Name: MILKRUN_EXTRA_TASK_SECONDS, Value: !Ref ExtraTaskSeconds}
+            - {Name: MILKRUN_RESULT_DAYS, Value: !Ref ResultDays}
+            - {Name: MILKRUN_FARGATE_QUOTA, Value: !Ref FargateQuota}
             - {Name: MILKRUN_STACK, Value: !Ref AWS::StackName}
             - {Name: MILKRUN_ROADS, Value: !Ref RoadService}
-            - {Name: MILKRUN_ROADS_URL, Value: !Ref RoadServiceUrl}
+            - {Name: MILKRUN_ROADS_SECRET, Value: !If [HasRoadUrl, !Ref RoadSecret, ""]}
             - {Name: MILKRUN_ROADS_MAX_CELLS, Value: !Ref RoadMaxCells}
             - {Name: AWS_DEFAULT_REGION, Value: !Ref AWS::Region}
             - Name: MILKRUN_CONNECTIONS_URL
@@ -575,7 +771,9 @@ Resources:
           PolicyDocument:
             Version: "2012-10-17"
             Statement:
-              - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:UpdateItem], Resource: !GetAtt RunsTable.Arn}
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem]
+                Resource: !GetAtt RunsTable.Arn
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject, s3:AbortMultipartUpload]
                 Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/scratch/*"]
@@ -588,6 +786,10 @@ Resources:
                 - Effect: Allow
                   Action: [geo-routes:CalculateRouteMatrix, geo-routes:CalculateRoutes]
                   Resource: !Sub "arn:${AWS::Partition}:geo-routes:${AWS::Region}::provider/default"
+                - !Ref AWS::NoValue
+              - !If
+                - HasRoadUrl
+                - {Effect: Allow, Action: secretsmanager:GetSecretValue, Resource: !Ref RoadSecret}
                 - !Ref AWS::NoValue
 
   TaskExecutionRole:
@@ -723,7 +925,7 @@ Resources:
   CallsFailedAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: A REST call or a WebSocket command was answered with 500
+      AlarmDescription: A REST call or a WebSocket command was answered with 503, or a run could not be started
       Namespace: Milkrun
       MetricName: CallsFailed
       Dimensions: [{Name: service, Value: !Ref AWS::StackName}]

@@ -5,16 +5,18 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import median, quantiles
 
 import requests
 from websocket import create_connection
 
 import milkrun
-from milkrun_aws.openapi import BASE_PATH
-from milkrun_local.stack import Stack
+from milkrun_aws.limits import BASE_PATH
+from milkrun_local.server.server import Server
 
 from .scenarios import Json, make
 from .tables import show
@@ -65,8 +67,12 @@ def main() -> int:
     args = parser.parse_args()
     milkrun.warm_up()
     chatty = {"ContinueWithoutImprovementTime": "24h", "OutputInterval": "5s", "StatisticsInterval": "1s"}
-    with Stack(KEY.values(), threads=1) as stack, ThreadPoolExecutor(2 * args.clients) as pool:
-        base = stack.url + BASE_PATH
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder), KEY.values(), threads=1, solvers=args.runs) as server,
+        ThreadPoolExecutor(2 * args.clients) as pool,
+    ):
+        base = server.url + BASE_PATH
         validation = validation_seconds(base, args.validate_jobs)
         bodies = [make("pallets", 100, seed, args.seconds) | chatty for seed in range(args.runs)]
         ids = [requests.post(f"{base}/v2", json=body, params=KEY, timeout=60).json()["RequestId"] for body in bodies]

@@ -16,8 +16,8 @@ from typing import Any
 import requests
 
 import milkrun
-from milkrun_aws.openapi import BASE_PATH
-from milkrun_local.stack import Stack
+from milkrun_aws.limits import BASE_PATH
+from milkrun_local.mock.stack import Stack
 
 from .runs import standing
 from .scenarios import Json, make
@@ -52,7 +52,7 @@ def run(base: str, request: Json) -> tuple[int, float, float]:
 
 
 def run_on(workers: int, request: Json, meter: ExchangeMeter) -> tuple[int, float, float]:
-    with Stack(KEY.values(), parameters={"MaxWorkers": str(workers)}, threads=1) as stack:
+    with Stack(KEY.values(), parameters={"MaxWorkers": str(workers), "QuickRunSeconds": "0"}, threads=1) as stack:
         stack.aws.interceptors.append(meter)
         return run(stack.url + BASE_PATH, request | {"Workers": workers})
 

@@ -29,7 +29,7 @@ def main(request: str, folder: Path) -> int:
     print("Starting the service on this machine. Its first start compiles the optimiser.", flush=True)
     with log_path.open("w") as log:
         # In a session of its own, so that Ctrl-C stops the run and the service lives to hand over the plan.
-        command = [*MILKRUN, "serve", "--port", "0", "--api-key", key]
+        command = [*MILKRUN, "serve", "--port", "0", "--api-key", key, "--data", str(folder / "data")]
         service = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, start_new_session=True)
         try:
             url = wait_for_address(service.stdout)

@@ -25,7 +25,7 @@ COMMANDS = {
     "report": Command("show a plan as a map and timelines, or save it as a spreadsheet"),
     "serve": Command("run the whole service on this machine", "serve"),
     "submit": Command("plan a request on a running service", "client"),
-    "keys": Command("manage the API keys of a deployed service", "aws"),
+    "keys": Command("manage the API keys of a service", "aws"),
 }
 INVALID_INPUT, FAILURE = 2, 1
 _OUR_PACKAGES = ("milkrun", "milkrun_aws", "milkrun_cli", "milkrun_local")

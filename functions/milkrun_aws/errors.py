@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from milkrun.schema import MilkrunError
 from milkrun.schema.errors import shown
+from milkrun_aws.backend import Document
 from milkrun_aws.observability import count, logger
+
+
+class Refusal(MilkrunError):
+    """An error that is already a document, with whatever it has in Data beside its message and code."""
+
+    def __init__(self, data: Document) -> None:
+        super().__init__(data["Message"], data["Code"])
+        self._data = data
+
+    def document(self) -> Document:
+        return {"Result": "ERROR", "Data": dict(self._data)}
 
 
 def no_such_run(request_id: object, state: str = "") -> MilkrunError:
@@ -15,7 +27,8 @@ def no_such_run(request_id: object, state: str = "") -> MilkrunError:
 def for_client(error: Exception) -> MilkrunError:
     """Call it while handling the error. What the client is not told goes to the log."""
     if not isinstance(error, MilkrunError):
-        error = MilkrunError("The service failed to answer; try again later", 500)
+        # Not 500, which tells a client that its run has failed.
+        error = MilkrunError("The service failed to answer; try again", 503)
     if error.code >= 500:
         logger.exception("A call failed")
         count("CallsFailed")

@@ -7,23 +7,42 @@ import hmac
 import secrets
 import time
 
-from pydantic import BaseModel, ConfigDict
-from pydantic.alias_generators import to_pascal
+from milkrun.schema import MilkrunError
+from milkrun_aws import records
+from milkrun_aws.allowances import Allowance
+from milkrun_aws.backend import Records
+from milkrun_aws.settings import Settings
 
-from milkrun_aws.cloud import Cloud
+
+class Caps(records.Stored):
+    """A key's own limits. None leaves one to the service's setting."""
+
+    max_runs: int | None = None
+    vcpu_hours: int | None = None
+    road_cells: int | None = None
 
 
-class Key(BaseModel):
-    model_config = ConfigDict(alias_generator=to_pascal, populate_by_name=True)
+class Caller(records.Stored):
+    key_id: str
+    max_runs: int
+    allowance: Allowance
 
+
+class Key(Caps, records.Record):
     format: int = 1
-    id: str
     hash: str
     name: str
     created: int
-    max_runs: int | None = None
     revoked: bool = False
     gateway_key: str | None = None  # its id in API Gateway's usage plan
+
+    def caller(self, settings: Settings) -> Caller:
+        allowance = Allowance(
+            vcpu_seconds=3600 * (settings.key_vcpu_hours if self.vcpu_hours is None else self.vcpu_hours),
+            road_cells=settings.key_road_cells if self.road_cells is None else self.road_cells,
+            upload_bytes=2**30 * settings.key_upload_gb,
+        )
+        return Caller(key_id=self.id, max_runs=self.max_runs or settings.max_runs_per_key, allowance=allowance)
 
 
 def new_secret() -> str:
@@ -35,22 +54,21 @@ def _hash(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def describe(secret: str, name: str, max_runs: int | None = None) -> Key:
+def describe(secret: str, name: str, caps: Caps | None = None) -> Key:
     digest = _hash(secret)
-    return Key(id=digest[:16], hash=digest, name=name, created=int(time.time()), max_runs=max_runs)
+    return Key(id=digest[:16], hash=digest, name=name, created=int(time.time()), **dict(caps or Caps()))
 
 
 class KeyStore:
-    def __init__(self, cloud: Cloud) -> None:
-        self._db, self._table = cloud.client("dynamodb"), cloud.settings.keys_table
+    def __init__(self, keys: Records) -> None:
+        self._keys = keys
 
-    def save(self, key: Key) -> Key:
-        self._db.put_item(TableName=self._table, Item=key.model_dump(by_alias=True, exclude_none=True))
+    def add(self, key: Key) -> Key:
+        records.create(self._keys, key)
         return key
 
     def get(self, key_id: str) -> Key | None:
-        item = self._db.get_item(TableName=self._table, Key={"Id": key_id}, ConsistentRead=True).get("Item")
-        return Key.model_validate(item) if item else None
+        return records.load(self._keys, Key, key_id)
 
     def find(self, secret: str) -> Key | None:
         """The key, if it is known and not revoked."""
@@ -58,7 +76,14 @@ class KeyStore:
         key = self.get(digest[:16])
         return key if key and hmac.compare_digest(key.hash, digest) and not key.revoked else None
 
+    def revoke(self, key_id: str) -> Key:
+        def mark(key: Key) -> None:
+            key.revoked = True
+
+        key = records.change(self._keys, Key, key_id, mark) if key_id else None
+        if key is None:
+            raise MilkrunError("No key has that id. `milkrun keys list` shows the ids", 400)
+        return key
+
     def all(self) -> list[Key]:
-        pages = self._db.get_paginator("scan").paginate(TableName=self._table, ConsistentRead=True)
-        keys = [Key.model_validate(item) for page in pages for item in page["Items"]]
-        return sorted(keys, key=lambda key: key.created)
+        return sorted(map(Key.model_validate, self._keys.all()), key=lambda key: key.created)

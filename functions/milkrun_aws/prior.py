@@ -6,16 +6,16 @@ import json
 
 from milkrun.schema import Request
 from milkrun.schema.errors import shown
-from milkrun_aws.cloud import Cloud
-from milkrun_aws.files import Document, Files, interim_file
+from milkrun_aws.backend import Backend, Document, Files
+from milkrun_aws.files import interim_file
 from milkrun_aws.runs import Run, RunStore
 
 
-def prior_run(cloud: Cloud, request: Request, owner: str) -> tuple[Run | None, list[str]]:
+def prior_run(backend: Backend, request: Request, owner: str) -> tuple[Run | None, list[str]]:
     """The run that the request names, and a warning if it cannot be had."""
     if not request.prior_request_id:
         return None, []
-    run = RunStore(cloud).find(request.prior_request_id, owner)
+    run = RunStore(backend).find(request.prior_request_id, owner)
     if run is None:
         return None, [_warning(request, "which has expired or is not a request of this key, so it is not used")]
     return run, []

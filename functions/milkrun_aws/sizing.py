@@ -1,14 +1,11 @@
-"""How many tasks a request gets, and how large they are."""
+"""Whether a request goes to the solver's function or to tasks, how many it gets, and how large they are."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
-
-from pydantic import BaseModel, ConfigDict
-from pydantic.alias_generators import to_pascal
 
 from milkrun.schema import Request
+from milkrun_aws.records import Stored
 from milkrun_aws.settings import Settings
 
 # Fargate's sizes: vCPUs -> the gigabytes of memory that may go with them.
@@ -18,57 +15,61 @@ _BASE_GB = 1.5
 # A parsed document, with the text that it came from, is about this many times the size of the text.
 _PARSED_SIZE = 16
 _LEG_BYTES = 8
-_LEAST_DISK_GIB = 21
 _JOBS_A_WORKER = 5_000
 # A shorter search does not repay the start of a task that only builds matrices.
 _LEAST_SECONDS_FOR_WORKERS = 300
+# What the solver's function holds, in its two cores and 3 GB.
+_QUICK_JOBS, _QUICK_GB = 300, 2.0
+# So few jobs are searched through in a moment, whatever TotalRunTime allows.
+_FEW_JOBS = 12
 
 
-class Size(BaseModel):
-    model_config = ConfigDict(alias_generator=to_pascal, populate_by_name=True)
-
+class Size(Stored):
     workers: int
     vcpus: int
     memory_gb: int
     timeout_seconds: int
-
-    def for_state_machine(self, request_id: str) -> dict[str, Any]:
-        return {
-            "RequestId": request_id,
-            "Workers": [str(worker) for worker in range(self.workers)],
-            "Tasks": {
-                "Cpu": str(1024 * self.vcpus),
-                "Memory": str(1024 * self.memory_gb),
-                # The matrices pass through a file on their way to S3, beside the image.
-                "DiskGiB": _LEAST_DISK_GIB + (self.memory_gb if self.memory_gb > 16 else 0),
-                "TimeoutSeconds": self.timeout_seconds,
-            },
-        }
+    quick: bool = False
 
 
 def size_of(request: Request, request_bytes: int, settings: Settings) -> Size:
     jobs, places = len(request.jobs), len({point for _, point in request.points()})
     matrix_bytes = _LEG_BYTES * places**2 * _most_matrices(request)
     gigabytes = _BASE_GB + (1.25 * matrix_bytes + _PARSED_SIZE * request_bytes) / 2**30
-    vcpus, memory = _fargate_size(next(n for n, most in _VCPUS_UP_TO_JOBS.items() if jobs <= most), gigabytes)
+    vcpus, memory = _fargate_size(_vcpus_for(jobs), gigabytes, settings)
     by_size = math.ceil(jobs / _JOBS_A_WORKER) if request.total_run_time >= _LEAST_SECONDS_FOR_WORKERS else 1
+    most_workers = min(settings.max_workers, settings.fargate_quota // vcpus or settings.max_workers)
+    workers = max(1, min(request.workers or by_size, most_workers))
+    small = jobs <= _QUICK_JOBS and gigabytes <= _QUICK_GB and workers == 1
+    short = request.total_run_time <= settings.quick_run_seconds or jobs <= _FEW_JOBS
     return Size(
-        workers=max(1, min(request.workers or by_size, settings.max_workers)),
+        workers=workers,
         vcpus=vcpus,
         memory_gb=memory,
         timeout_seconds=request.total_run_time + settings.extra_task_seconds,
+        quick=small and short and settings.quick_run_seconds > 0,
     )
 
 
 def size_before_reading(settings: Settings) -> Size:
     """For the task that validates a large upload. It goes on to build the matrices, which may be the largest."""
-    return Size(workers=1, vcpus=8, memory_gb=60, timeout_seconds=settings.extra_task_seconds)
+    vcpus, memory = _fargate_size(8, 60, settings)
+    return Size(workers=1, vcpus=vcpus, memory_gb=memory, timeout_seconds=settings.extra_task_seconds)
 
 
-def sizing_warnings(request: Request, settings: Settings) -> list[str]:
-    if (request.workers or 0) <= settings.max_workers:
-        return []
-    return [f"Request: Workers is {request.workers}, but this service runs at most {settings.max_workers}"]
+def sizing_warnings(request: Request, size: Size, settings: Settings) -> list[str]:
+    warnings = []
+    if (request.workers or 0) > size.workers:
+        warnings.append(f"Request: Workers is {request.workers}, but this service runs at most {size.workers}")
+    if size.vcpus < (wanted := _vcpus_for(len(request.jobs))):
+        warnings.append(
+            f"The run has {size.vcpus} vCPUs and not {wanted}, as the Fargate quota is {settings.fargate_quota}"
+        )
+    return warnings
+
+
+def _vcpus_for(jobs: int) -> int:
+    return next(vcpus for vcpus, most in _VCPUS_UP_TO_JOBS.items() if jobs <= most)
 
 
 def _most_matrices(request: Request) -> int:
@@ -86,6 +87,9 @@ def _most_matrices(request: Request) -> int:
     return sum(1 + periods[kind[0]] + changes for kind in kinds)
 
 
-def _fargate_size(least_vcpus: int, gigabytes: float) -> tuple[int, int]:
-    sizes = [(vcpus, memory) for vcpus, memories in _MEMORY_GB.items() if vcpus >= least_vcpus for memory in memories]
+def _fargate_size(wanted_vcpus: int, gigabytes: float, settings: Settings) -> tuple[int, int]:
+    """The smallest that is large enough, or else the largest that the account's quota would ever let start."""
+    allowed = [vcpus for vcpus in _MEMORY_GB if vcpus <= (settings.fargate_quota or math.inf)]
+    least = min(wanted_vcpus, allowed[-1])
+    sizes = [(vcpus, memory) for vcpus in allowed if vcpus >= least for memory in _MEMORY_GB[vcpus]]
     return next((size for size in sizes if size[1] >= gigabytes), sizes[-1])

@@ -1,11 +1,13 @@
-"""SCHEDULES and ERROR messages in the bucket, and their short forms for where the whole does not fit."""
+"""SCHEDULES and ERROR messages in files, and their short forms for where the whole does not fit."""
 
 from __future__ import annotations
 
 import json
+from contextlib import closing
 
 from milkrun.schema import MilkrunError, messages
-from milkrun_aws.files import Document, Files, encode, interim_file
+from milkrun_aws.backend import Document, Files
+from milkrun_aws.files import encode, interim_file
 from milkrun_aws.limits import MESSAGE_BYTES
 from milkrun_aws.runs import Run
 
@@ -26,11 +28,11 @@ def fetch_message(files: Files, name: str, limit: int) -> tuple[bytes, str | Non
     stored = files.open(name)
     if stored is None:
         raise MilkrunError("The plan of this request is no longer stored", 404)
-    if stored["ContentLength"] <= limit:
-        return stored["Body"].read(), None
-    stored["Body"].close()
+    with closing(stored.content):
+        if stored.size <= limit:
+            return stored.content.read(), None
     message = json.loads(files.read(f"{name}.short") or b"")
-    url = message["Data"]["Url"] = files.url(name)
+    url = message["Data"]["Url"] = files.download_url(name)
     return encode(message), url
 
 
@@ -39,9 +41,10 @@ def latest_message(files: Files, run: Run, limit: int) -> tuple[int, bytes, str 
     if run.result and run.code:
         return run.code, *fetch_message(files, run.result, limit)
     if run.overdue:
-        lost = MilkrunError("The run was lost before it ended; send the request again", 500).document()
+        fate = "found no room in a day" if run.waiting else "was lost before it ended"
+        lost = MilkrunError(f"The run {fate}; send the request again", 500).document()
         if run.plan_rank is not None:
-            lost["Data"]["Url"] = files.url(interim_file(run.id))
+            lost["Data"]["Url"] = files.download_url(interim_file(run.id))
         return 500, encode(messages.stamped(lost, run.id)), None
     if run.plan_rank is not None:
         return 202, *fetch_message(files, interim_file(run.id), limit)

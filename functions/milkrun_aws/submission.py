@@ -1,38 +1,32 @@
-"""What both APIs do for a client: validate a request, start a run, and stop one."""
+"""What both APIs do for a client: validate a request, start a run, wait for one, and stop one."""
 
 from __future__ import annotations
 
-import json
-import re
 import secrets
-from contextlib import suppress
+import time
+from contextlib import closing, suppress
 from dataclasses import dataclass
 
-from milkrun.schema import InvalidRequest, MilkrunError, Request, messages, read_document, read_request
+from milkrun.schema import InvalidRequest, MilkrunError, Request, read_document, read_request
 from milkrun.schema.errors import shown
 from milkrun.schema.limits import MAX_BYTES
 from milkrun.schema.wire import lookup
-from milkrun_aws.cloud import AWS_ERRORS, Cloud
+from milkrun_aws.allowances import Account
+from milkrun_aws.backend import BACKEND_ERRORS, Backend
+from milkrun_aws.ending import end_with_best_plan, tell_watchers
 from milkrun_aws.errors import no_such_run
-from milkrun_aws.files import Files, encode, request_file, upload_file
-from milkrun_aws.limits import RESULT_SECONDS, VALIDATE_BYTES
+from milkrun_aws.files import request_file, upload_file
+from milkrun_aws.idempotency import Once
+from milkrun_aws.keys import Caller
+from milkrun_aws.launches import CANCELLED
+from milkrun_aws.limits import UNSIGNED_UPLOAD_BYTES, VALIDATE_BYTES
 from milkrun_aws.observability import about_run, count, logger
 from milkrun_aws.prior import prior_run
-from milkrun_aws.runs import Run, RunStore, deadline_for
+from milkrun_aws.run_queue import RunQueue
+from milkrun_aws.runs import Run, RunStore, is_id
 from milkrun_aws.sizing import size_before_reading, size_of, sizing_warnings
-from milkrun_aws.slots import take_slot
 
-
-@dataclass(frozen=True)
-class Caller:
-    key_id: str
-    max_runs: int | None
-
-
-@dataclass(frozen=True)
-class _Readable:
-    content: bytes
-    request: Request
+_TOO_LARGE = f"The request is larger than the limit of {MAX_BYTES // 2**20} MB"
 
 
 @dataclass(frozen=True)
@@ -41,100 +35,138 @@ class _LargeUpload:
     version: str
 
 
-def new_upload(cloud: Cloud, caller: Caller) -> dict[str, str]:
+def new_upload(backend: Backend, caller: Caller, body: bytes) -> dict[str, str]:
+    size = lookup(read_document(body), "Bytes") if body.strip() else None
+    if size is not None and (type(size) is not int or size < 1):
+        raise InvalidRequest(f"Upload: Bytes is {shown(size)}, but should be a whole number from 1 up")
+    if size and size > MAX_BYTES:
+        raise InvalidRequest(_TOO_LARGE)
+    if not Account(backend, caller.key_id, caller.allowance).take("upload_bytes", size or UNSIGNED_UPLOAD_BYTES):
+        raise MilkrunError(
+            f"This key has used its {caller.allowance.upload_bytes // 2**30} GB of uploads for the day, which ends at "
+            "midnight UTC. An upload that does not give its Bytes counts as 5 GB",
+            429,
+        )
     upload_id = secrets.token_hex(32)
-    return {"UploadId": upload_id, "Url": Files(cloud).url(upload_file(caller.key_id, upload_id), "put_object")}
+    return {"UploadId": upload_id, "Url": backend.files.upload_url(upload_file(caller.key_id, upload_id), size)}
 
 
-def read_now(cloud: Cloud, caller: Caller, body: bytes) -> Request:
-    """The request in the body, or in the upload that it names."""
-    received = _receive(cloud, caller, body)
-    if isinstance(received, _LargeUpload):
+def content_now(backend: Backend, caller: Caller, body: bytes) -> bytes:
+    """The body, or the upload that it names."""
+    content = _receive(backend, caller, body)
+    if isinstance(content, _LargeUpload):
         raise MilkrunError(
             f"An upload of over {VALIDATE_BYTES // 2**20} MB cannot be read within one call. "
             "Run it, and any fault becomes the run's result; or use `milkrun validate` or `milkrun convert`",
             413,
         )
-    return received.request
+    return content
 
 
-def warnings_of(cloud: Cloud, caller: Caller, request: Request) -> list[str]:
-    _, about_prior = prior_run(cloud, request, caller.key_id)
-    return [*request.warnings, *sizing_warnings(request, cloud.settings), *about_prior]
+def warnings_of(backend: Backend, caller: Caller, request: Request, request_bytes: int) -> list[str]:
+    _, about_prior = prior_run(backend, request, caller.key_id)
+    size = size_of(request, request_bytes, backend.settings)
+    return [*request.warnings, *sizing_warnings(request, size, backend.settings), *about_prior]
 
 
-def start_run(cloud: Cloud, caller: Caller, body: bytes) -> Run:
-    received, files, settings = _receive(cloud, caller, body), Files(cloud), cloud.settings
-    request_id = secrets.token_hex(32)
-    about_run(request_id)
-    if isinstance(received, _LargeUpload):
-        size = size_before_reading(settings)
-        # The upload's URL can be written to again, so the run keeps a copy.
-        files.copy(received.name, received.version, request_file(request_id))
-    else:
-        size = size_of(received.request, len(received.content), settings)
-        files.write(request_file(request_id), received.content)
-    prepare = isinstance(received, _LargeUpload) or size.workers > 1
-    deadline = deadline_for(size, settings.extra_task_seconds if prepare else 0)
-    note = encode(messages.note("The request is accepted, and waits for a solver to start", request_id)).decode()
-    expiry = deadline + RESULT_SECONDS
-    run = Run(id=request_id, owner=caller.key_id, size=size, deadline=deadline, expires_at=expiry, progress=note)
-    _launch(cloud, run, caller.max_runs or settings.max_runs_per_key, prepare)
-    logger.info("The run started", key_id=caller.key_id, size=size.model_dump())
-    count("RunsStarted")
+def refuse_if_out_of_time(backend: Backend, caller: Caller) -> None:
+    if Account(backend, caller.key_id, caller.allowance).is_spent("vcpu_seconds"):
+        hours = caller.allowance.vcpu_seconds / 3600
+        raise MilkrunError(f"This key has used its {hours:g} vCPU-hours for the day, which ends at midnight UTC", 429)
+
+
+def start_run(backend: Backend, caller: Caller, body: bytes, idempotency_key: str | None = None) -> Run:
+    """Every step may be done twice for one id, so a call that is sent again finishes what the first began."""
+    runs, queue = RunStore(backend), RunQueue(backend)
+    once = Once(backend, caller.key_id, "run", idempotency_key, body)
+    earlier = once.earlier()
+    run = (runs.get(earlier) if earlier else None) or _store_run(backend, caller, body, once, earlier)
+    about_run(run.id)
+    # From here the run is accepted, and if it cannot be started now a sweep will start it.
+    with suppress(MilkrunError, *BACKEND_ERRORS):
+        queue.advance([run.id])
+        return runs.get(run.id) or run
     return run
 
 
-def find_run(cloud: Cloud, caller: Caller, request_id: object) -> Run:
-    run = RunStore(cloud).find(request_id, caller.key_id)
+def find_run(backend: Backend, caller: Caller, request_id: object) -> Run:
+    run = RunStore(backend).find(request_id, caller.key_id)
     if run is None:
         raise no_such_run(request_id)
     about_run(run.id)
     return run
 
 
-def stop_run(cloud: Cloud, caller: Caller, request_id: object) -> Run:
-    runs = RunStore(cloud)
-    run = runs.find(request_id, caller.key_id)
-    if run is None or not run.running or not runs.ask_to_stop(run.id):
-        raise no_such_run(request_id, "running ")
-    about_run(run.id)
-    logger.info("The client asked the run to stop")
+def wait_for(backend: Backend, run: Run, deadline: float) -> Run:
+    """The run once it has ended, or as it is at `deadline` on the monotonic clock."""
+    began = time.monotonic()
+    while run.running and (now := time.monotonic()) < deadline:
+        # Waiting adds at most a twentieth to the time that the run takes.
+        time.sleep(min(max(0.01, (now - began) / 20), deadline - now))
+        with suppress(*BACKEND_ERRORS):
+            run = RunStore(backend).get(run.id) or run
     return run
 
 
-def _launch(cloud: Cloud, run: Run, cap: int, prepare: bool) -> None:
-    runs, settings = RunStore(cloud), cloud.settings
-    work = {**run.size.for_state_machine(run.id), "Prepare": prepare, "PrepareSeconds": settings.extra_task_seconds}
+def stop_run(backend: Backend, caller: Caller, request_id: object) -> Run:
+    runs = RunStore(backend)
+    found = runs.find(request_id, caller.key_id)
+    run = runs.ask_to_stop(found.id) if found and found.running else None
+    if run is None:
+        raise no_such_run(request_id, "running ")
+    about_run(run.id)
+    logger.info("The client asked the run to stop")
+    if run.waiting and (ended := end_with_best_plan(backend, run, CANCELLED)):
+        tell_watchers(backend, ended)
+        RunQueue(backend).advance([run.id])
+    return run
+
+
+def _store_run(backend: Backend, caller: Caller, body: bytes, once: Once, earlier: str | None) -> Run:
+    runs, queue, content = RunStore(backend), RunQueue(backend), _receive(backend, caller, body)
+    if isinstance(content, _LargeUpload):
+        size, summary = size_before_reading(backend.settings), {}
+    else:
+        request = read_request(content)
+        size = size_of(request, len(content), backend.settings)
+        summary = {"jobs": len(request.jobs), "plan_date": request.plan_date.isoformat()}
+    refuse_if_out_of_time(backend, caller)
+    queue.check_cap(caller, earlier)
+    prepare = isinstance(content, _LargeUpload) or size.workers > 1
+    run = runs.new(once.claim(), caller.key_id, size, prepare=prepare, allowance=caller.allowance, **summary)
+    about_run(run.id)
+    queue.reserve(caller, run.id)
     try:
-        runs.create(run)
-        take_slot(cloud, run, cap)
-        machine = cloud.client("stepfunctions")
-        machine.start_execution(stateMachineArn=settings.state_machine, name=run.id, input=json.dumps(work))
-    except Exception as error:
-        # If the execution did start after all, its task finds no run and ends.
-        with suppress(*AWS_ERRORS):
-            runs.discard(run.id)
-        if isinstance(error, MilkrunError):
-            raise
-        raise MilkrunError("The run could not be started; send the request again", 500) from error
+        if isinstance(content, _LargeUpload):
+            # The upload's URL can be written to again, so the run keeps a copy.
+            backend.files.copy(content.name, content.version, request_file(run.id))
+        else:
+            backend.files.write(request_file(run.id), content)
+    except BACKEND_ERRORS:
+        with suppress(*BACKEND_ERRORS):
+            queue.give_up(run.id)
+        raise
+    if runs.create(run):
+        logger.info("The run started", key_id=caller.key_id, size=size.model_dump())
+        count("RunsStarted")
+    return run
 
 
-def _receive(cloud: Cloud, caller: Caller, body: bytes) -> _Readable | _LargeUpload:
-    document = read_document(body)
+def _receive(backend: Backend, caller: Caller, body: bytes) -> bytes | _LargeUpload:
+    # Only a short body can be a reference, and a long one is not parsed twice.
+    document = read_document(body) if len(body) < 2**16 else {}
     upload_id = lookup(document, "UploadId")
     if upload_id is None:
-        return _Readable(body, read_request(document))
+        return body
     if len(document) > 1:
         raise InvalidRequest("Request: UploadId stands in for a whole request, so no other key may come with it")
     name = upload_file(caller.key_id, upload_id)
-    stored = Files(cloud).open(name) if isinstance(upload_id, str) and re.fullmatch("[0-9a-f]{64}", upload_id) else None
+    stored = backend.files.open(name) if is_id(upload_id) else None
     if stored is None:
         raise MilkrunError(f"UploadId {shown(upload_id)}: this key has no such upload, or nothing was put to it", 404)
-    if stored["ContentLength"] <= VALIDATE_BYTES:
-        content = stored["Body"].read()
-        return _Readable(content, read_request(content))
-    stored["Body"].close()
-    if stored["ContentLength"] > MAX_BYTES:
-        raise InvalidRequest(f"The request is larger than the limit of {MAX_BYTES // 2**20} MB")
-    return _LargeUpload(name, stored["ETag"])
+    with closing(stored.content):
+        if stored.size <= VALIDATE_BYTES:
+            return stored.content.read()
+    if stored.size > MAX_BYTES:
+        raise InvalidRequest(_TOO_LARGE)
+    return _LargeUpload(name, stored.version)

@@ -1,3 +1,3 @@
-"""The deployed stack on one machine: moto, a gateway, function instances and a task runner."""
+"""The service on one machine. `server` is for use, and `mock` runs what is deployed to AWS. They share the gateway."""
 
 __all__: list[str] = []

@@ -1,13 +1,13 @@
-"""API Gateway on one machine: both APIs, stored files and the live page on one port, and @connections on another."""
+"""API Gateway on one machine: both APIs, stored files and the live page on one port."""
 
 from __future__ import annotations
 
 import socket
 import threading
 import time
-from collections.abc import Callable
 from typing import Any
 
+import anyio.to_thread
 import uvicorn
 from starlette.applications import Starlette
 from starlette.requests import Request
@@ -15,38 +15,41 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
 from milkrun_aws.limits import FRAME_BYTES, MESSAGE_BYTES
-from milkrun_local.file_gateway import FileGateway
-from milkrun_local.mock_aws import MockAws
 from milkrun_local.rest_gateway import RestGateway
 from milkrun_local.socket_gateway import SocketGateway
-from milkrun_local.template import Template
+
+# Each POST /v2/solve holds one while it waits.
+_THREADS = 512
+
+
+def listen(host: str, port: int) -> socket.socket:
+    listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    # Connections inherit it. Without it a reply's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    if host in ("0.0.0.0", "::"):
+        host = socket.gethostname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def public_routes(rest: RestGateway, sockets: SocketGateway, files: Route) -> list[Any]:
+    return [Route("/", _live_page), files, WebSocketRoute("/{path:path}", sockets.handle), Route("/{path:path}", rest)]
 
 
 class Gateway:
-    def __init__(
-        self, template: Template, aws: MockAws, listener: socket.socket, invoke: Callable[[str, Any], tuple[Any, bool]]
-    ) -> None:
-        private_listener = socket.create_server(("127.0.0.1", 0))
-        self.url, self.connections_url = _url(listener), _url(private_listener)
-        rest, sockets = RestGateway(template, invoke), SocketGateway(template, aws, invoke)
-        files = FileGateway(template, aws, self.url)
-        self.function_arns = rest.function_arns | sockets.function_arns
-        public = Starlette(
-            routes=[
-                Route("/", _live_page),
-                Route(f"/{files.bucket}/{{key:path}}", files.handle, methods=["GET", "PUT", "OPTIONS"]),
-                WebSocketRoute("/{path:path}", sockets.handle),
-                Route("/{path:path}", rest),
-            ]
-        )
-        private = Starlette(routes=[Route("/@connections/{connection}", sockets.post, methods=["POST"])])
+    """Serves each listener's routes. One event loop does them all, so that any may write to another's sockets."""
 
-        # One event loop serves both ports, because @connections writes to the public port's sockets.
+    def __init__(self, routes: dict[socket.socket, list[Any]]) -> None:
+        applications = {listener.getsockname()[1]: Starlette(routes=own) for listener, own in routes.items()}
+
         async def application(scope: Any, receive: Any, send: Any) -> None:
-            is_private = tuple(scope["server"]) == private_address
-            await (private if is_private else public)(scope, receive, send)
+            anyio.to_thread.current_default_thread_limiter().total_tokens = _THREADS
+            await applications[scope["server"][1]](scope, receive, send)
 
-        private_address = private_listener.getsockname()
         # websockets takes a pair of limits, though uvicorn's annotation knows only of one.
         limits: Any = (MESSAGE_BYTES, FRAME_BYTES)
         config = uvicorn.Config(
@@ -63,7 +66,7 @@ class Gateway:
             timeout_graceful_shutdown=2,
         )
         self._server = uvicorn.Server(config)
-        self._thread = threading.Thread(target=self._server.run, args=([listener, private_listener],), daemon=True)
+        self._thread = threading.Thread(target=self._server.run, args=(list(routes),), daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -75,13 +78,6 @@ class Gateway:
     def close(self) -> None:
         self._server.should_exit = True
         self._thread.join(timeout=5)
-
-
-def _url(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    if host in ("0.0.0.0", "::"):
-        host = socket.gethostname()
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _live_page(_: Request) -> Response:

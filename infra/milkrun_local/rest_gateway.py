@@ -10,15 +10,19 @@ from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import Response
+from starlette.responses import JSONResponse, Response
 from starlette.types import Receive, Scope, Send
 
+from milkrun.schema import MilkrunError
 from milkrun_local.events import Invoke, Refused, authorize, request_context, request_fields
-from milkrun_local.functions import PayloadTooLarge
+from milkrun_local.functions import PAYLOAD_LIMIT, PayloadTooLarge
 from milkrun_local.template import Template
 
 _BODY_LIMIT = 10 * 1024 * 1024
+# In base64, and with the rest of its event, a larger body is more than Lambda takes.
+_EVENT_BODY_LIMIT = PAYLOAD_LIMIT * 3 // 4
 _PROXY = "{proxy+}"
+TOO_LARGE = MilkrunError("The body is over 4.5 MB; send it through POST /v2/uploads", 413).document()
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,8 @@ class Throttle:
 
 
 class RestGateway:
-    def __init__(self, template: Template, invoke: Invoke) -> None:
+    def __init__(self, template: Template, invoke: Invoke, too_large: object = TOO_LARGE) -> None:
+        self._too_large = too_large
         self._invoke, self._id, self._api = invoke, template.name("RestApi"), template.properties("RestApi")
         auth = self._api["Auth"]
         self._authorizer = auth["Authorizers"][auth["DefaultAuthorizer"]]["FunctionArn"]
@@ -62,7 +67,7 @@ class RestGateway:
             for event in template.function(name).get("Events", {}).values()
             if event["Type"] == "Api" and (route := event["Properties"])
         ]
-        self._routes = sorted(routes, key=lambda route: route.method == "ANY")
+        self._routes = sorted(routes, key=lambda route: (-len(route.path.removesuffix(_PROXY)), route.method == "ANY"))
         limits = template.properties("UsagePlan")["Throttle"]
         self._throttle = Throttle(float(limits["RateLimit"]), float(limits["BurstLimit"]))
         self.function_arns = {self._authorizer, *(route.function for route in routes)}
@@ -95,6 +100,8 @@ class RestGateway:
             answer = await run_in_threadpool(authorize, self._invoke, self._authorizer, event, request.method + path)
             if not self._throttle.admits(answer["usageIdentifierKey"]):
                 raise Refused("THROTTLED")
+        if len(body) > _EVENT_BODY_LIMIT:
+            raise Refused("REQUEST_TOO_LARGE")
         event |= {"body": base64.b64encode(body).decode() or None, "isBase64Encoded": bool(body)}
         try:
             reply, failed = await run_in_threadpool(self._invoke, route.function, event)
@@ -105,8 +112,11 @@ class RestGateway:
         return _response(reply)
 
     def _gateway_response(self, response_type: str) -> Response:
-        given = self._api["GatewayResponses"][response_type]
+        responses = self._api["GatewayResponses"]
+        given = responses.get(response_type, responses["DEFAULT_4XX"])
         headers = {name: value.strip("'") for name, value in given["ResponseParameters"]["Headers"].items()}
+        if response_type == "REQUEST_TOO_LARGE":
+            return JSONResponse(self._too_large, 413, headers)
         return Response(
             given["ResponseTemplates"]["application/json"], given["StatusCode"], headers, "application/json"
         )
@@ -131,6 +141,5 @@ async def _read_body(request: Request) -> bytes:
 
 def _response(reply: dict[str, Any]) -> Response:
     body = reply.get("body") or ""
-    headers = {name: ", ".join(values) for name, values in reply.get("multiValueHeaders", {}).items()}
     content = base64.b64decode(body) if reply.get("isBase64Encoded") else body
-    return Response(content, reply["statusCode"], headers | reply.get("headers", {}))
+    return Response(content, reply["statusCode"], reply["headers"])

@@ -1,25 +1,25 @@
-"""Turns WebSocket traffic into the WebSocket API's events, and serves its @connections."""
+"""Turns WebSocket traffic into the WebSocket API's events, and sends messages to its clients."""
 
 from __future__ import annotations
 
 import asyncio
 import base64
+import concurrent.futures
 import contextlib
 import json
 import secrets
 import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
-import werkzeug
+from anyio import CancelScope
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from milkrun_aws.limits import MESSAGE_BYTES
+from milkrun_aws.backend import Push
 from milkrun_local.events import Invoke, Refused, authorize, request_context, request_fields
-from milkrun_local.mock_aws import MockAws
 from milkrun_local.template import Template
 
 _IDLE_SECONDS = 10 * 60
@@ -32,11 +32,20 @@ _GOING_AWAY, _UNSUPPORTED_DATA = 1001, 1003
 class _Connection:
     socket: WebSocket
     last_traffic: float
+    relay: CancelScope
+
+
+class Directory(Protocol):
+    """Is told of each connection, for a pusher that must know where they are."""
+
+    def opened(self, connection: str) -> None: ...
+
+    def closed(self, connection: str) -> None: ...
 
 
 class SocketGateway:
-    def __init__(self, template: Template, aws: MockAws, invoke: Invoke) -> None:
-        self._aws, self._invoke = aws, invoke
+    def __init__(self, template: Template, invoke: Invoke, directory: Directory | None = None) -> None:
+        self._invoke, self._directory = invoke, directory
         self._id, self._stage = template.name("WebSocketApi"), template.properties("WebSocketStage")["StageName"]
         integrations = {
             f"integrations/{template.name(name)}": _function_in(template.properties(name)["IntegrationUri"])
@@ -55,38 +64,53 @@ class SocketGateway:
         try:
             await run_in_threadpool(self._admit, {**request_fields(socket), "requestContext": context})
         except Refused as refusal:
-            code, text = (401, "Unauthorized") if refusal.response_type == "UNAUTHORIZED" else (500, "Server error")
+            code, text = (401, "Unauthorized") if refusal.response_type == "UNAUTHORIZED" else (503, "Server error")
             await socket.send_denial_response(JSONResponse({"message": text}, code))
             return
         await socket.accept()
-        connection = self._connections[connection_id] = _Connection(socket, time.monotonic())
+        connection = self._connections[connection_id] = _Connection(socket, time.monotonic(), CancelScope())
+        self._loop = asyncio.get_running_loop()
         try:
-            with contextlib.suppress(WebSocketDisconnect, RuntimeError):
+            if self._directory:
+                await run_in_threadpool(self._directory.opened, connection_id)
+            with connection.relay, contextlib.suppress(WebSocketDisconnect, RuntimeError):
                 await self._relay(connection, context | {"routeKey": "$default", "eventType": "MESSAGE"})
         finally:
             del self._connections[connection_id]
+            if self._directory:
+                await run_in_threadpool(self._directory.closed, connection_id)
 
-    async def post(self, request: Request) -> Response:
-        """PostToConnection."""
-        body, connection_id = await request.body(), request.path_params["connection"]
-        role = self._aws.role_of(request.headers.get("authorization", ""))
-        if role is None:
-            return _error("ForbiddenException", 403)
-        if self._aws.interceptors:
-            call = werkzeug.Request.from_values(f"/@connections/{connection_id}", method="POST", data=body)
-            if (answer := await run_in_threadpool(self._aws.intercept, role, "execute-api", call)) is not None:
-                return Response(answer.get_data(), answer.status_code, dict(answer.headers))
-        if len(body) > MESSAGE_BYTES:
-            return _error("PayloadTooLargeException", 413)
+    @property
+    def any_open(self) -> bool:
+        return bool(self._connections)
+
+    async def send(self, connection_id: str, message: bytes) -> Push:
         try:
             connection = self._connections[connection_id]
-            await asyncio.wait_for(connection.socket.send_text(body.decode()), _SEND_SECONDS)
+            await asyncio.wait_for(connection.socket.send_text(message.decode()), _SEND_SECONDS)
         except (KeyError, WebSocketDisconnect, RuntimeError):
-            return _error("GoneException", 410)
+            return Push.GONE
         except TimeoutError:
-            return _error("LimitExceededException", 429)
+            return Push.FAILED
         connection.last_traffic = time.monotonic()
-        return Response()
+        return Push.SENT
+
+    def deliver(self, messages: Mapping[str, Sequence[bytes]]) -> None:
+        """From another thread. A client that is too slow is cut off, so that it knows that it has missed something."""
+
+        async def send_in_order(connection_id: str) -> None:
+            for message in messages[connection_id]:
+                if await self.send(connection_id, message) is Push.FAILED:
+                    if slow := self._connections.get(connection_id):
+                        slow.relay.cancel()
+                    return
+
+        async def send_all() -> None:
+            await asyncio.gather(*map(send_in_order, messages))
+
+        # The loop closes when the server does.
+        with contextlib.suppress(RuntimeError, concurrent.futures.CancelledError):
+            asyncio.run_coroutine_threadsafe(send_all(), self._loop).result()
 
     def _admit(self, event: dict[str, Any]) -> None:
         authorize(self._invoke, self._authorizer, event, "$connect")
@@ -117,7 +141,3 @@ class SocketGateway:
 
 def _function_in(uri: str) -> str:
     return uri.split("/")[-2]
-
-
-def _error(name: str, status: int) -> Response:
-    return JSONResponse({"message": name}, status, {"x-amzn-ErrorType": name})

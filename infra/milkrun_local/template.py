@@ -19,17 +19,18 @@ _ARNS = {
     "AWS::Serverless::StateMachine": "arn:aws:states:{region}:{account}:stateMachine:{name}",
     "AWS::ECS::Cluster": "arn:aws:ecs:{region}:{account}:cluster/{name}",
     "AWS::ECS::TaskDefinition": "arn:aws:ecs:{region}:{account}:task-definition/{name}:1",
+    "AWS::SecretsManager::Secret": "arn:aws:secretsmanager:{region}:{account}:secret:{name}",
     "AWS::IAM::Role": "arn:aws:iam::{account}:role/{name}",
 }
-_REFERRED_TO_BY_ARN = {"AWS::Serverless::StateMachine", "AWS::ECS::TaskDefinition"}
+_REFERRED_TO_BY_ARN = {"AWS::Serverless::StateMachine", "AWS::ECS::TaskDefinition", "AWS::SecretsManager::Secret"}
 
 
-class _Loader(yaml.SafeLoader):
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """Reads CloudFormation's short forms, such as `!Ref X`, as their long forms."""
 
 
 def _long_form(loader: _Loader, tag: str, node: yaml.Node) -> dict[str, Any]:
-    name = tag if tag == "Ref" else f"Fn::{tag}"
+    name = tag if tag in ("Ref", "Condition") else f"Fn::{tag}"
     if isinstance(node, yaml.SequenceNode):
         return {name: loader.construct_sequence(node, deep=True)}
     return {name: node.value}
@@ -75,6 +76,12 @@ class Template:
         variables = shared["Environment"]["Variables"] | own.get("Environment", {}).get("Variables", {})
         return {**shared, **own, "Environment": {"Variables": variables}}
 
+    def variables(self, function: str) -> dict[str, str]:
+        return {name: str(value) for name, value in self.function(function)["Environment"]["Variables"].items()}
+
+    def parameter(self, name: str) -> str:
+        return self._values[name]
+
     def state_machine_definition(self, resource: str) -> str:
         properties = self.properties(resource)
         text = project_file(properties["DefinitionUri"]).read_text(encoding="utf-8")
@@ -108,6 +115,12 @@ class Template:
                 return self._resolve(left) == self._resolve(right)
             case {"Fn::Not": [condition]}:
                 return not self._resolve(condition)
+            case {"Fn::And": conditions}:
+                return all(map(self._resolve, conditions))
+            case {"Condition": str(condition)} if len(value) == 1:
+                return self._resolve(self._source["Conditions"][condition])
+            case {"Fn::FindInMap": [name, first, second]}:
+                return self._source["Mappings"][name][self._resolve(first)][second]
             case dict():
                 return {key: self._resolve(item) for key, item in value.items()}
             case list():

@@ -17,7 +17,11 @@ class Scripted(BaseHTTPRequestHandler):
     def do_GET(self):
         self.rfile.read(int(self.headers.get("Content-Length", 0)))
         if self.headers.get("Upgrade"):
+            self.server.sockets.append(self.path)
             return self.send_error(404)
+        if self.path.endswith("/health"):
+            self.server.replies.insert(0, self.server.health)
+        self.server.keys.append(self.headers.get("Idempotency-Key"))
         self.server.calls.append((self.command, self.path.rpartition("/")[2], self.headers.get("x-api-key")))
         status, body = self.server.replies.pop(0) if self.server.replies else (503, "")
         if status is None:
@@ -38,6 +42,7 @@ def server(monkeypatch):
     monkeypatch.setattr(rest, "_PAUSES", (0, 0, 0))
     with HTTPServer(("127.0.0.1", 0), Scripted) as server:
         server.calls, server.url = [], f"http://127.0.0.1:{server.server_port}"
+        server.keys, server.sockets, server.health = [], [], (404, "")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
@@ -51,14 +56,29 @@ def test_with_no_socket_it_polls_through_an_outage_and_keeps_the_key_from_the_st
     assert server.calls[-2:] == [("GET", RUN, "secret"), ("GET", "stored", None)]
 
 
-def test_a_submission_is_repeated_only_if_it_was_turned_away(server):
-    server.replies = [(429, ""), (200, {"RequestId": RUN})]
-    assert Client(server.url, "secret").submit({}) == RUN
-    for lost in ((504, ""), (None, "")):
-        server.replies = [lost, (200, {"RequestId": RUN})]
-        with pytest.raises(ServiceUnreachable):
-            Client(server.url, "secret").submit({})
-        assert len(server.replies) == 1
+def test_a_submission_whose_answer_is_lost_is_repeated_under_one_key(server):
+    server.replies = [(429, ""), (504, ""), (None, ""), (200, {"RequestId": RUN})] * 2
+    assert [Client(server.url, "secret").submit({}) for _ in range(2)] == [RUN, RUN]
+    assert len(set(server.keys[:4])) == len(set(server.keys[4:])) == 1 and server.keys[0] != server.keys[4]
+
+
+def test_the_socket_is_looked_for_where_the_service_says(server):
+    server.health = (200, {"Result": "OK", "Data": {"WebSocketUrl": f"ws{server.url[4:]}/live"}})
+    server.replies = [(200, FINAL)]
+    assert Client(server.url, "secret").attach(RUN) == FINAL and server.sockets == ["/live"]
+
+
+def test_a_long_solve_is_followed_and_runs_come_in_pages(server):
+    server.replies = [(202, {"Result": "NOTE", "ScheduleId": RUN}), (200, FINAL)]
+    assert Client(server.url, "secret").solve({}) == FINAL
+    server.replies = [(200, {"Runs": [1, 2], "Next": "abc"}), (200, {"Runs": [3], "Next": None})]
+    assert list(Client(server.url, "secret").runs()) == [1, 2, 3] and server.calls[-1][1] == "runs?next=abc"
+
+
+def test_a_limit_is_given_in_the_services_own_words(server):
+    server.replies = [(429, {"Result": "ERROR", "Data": {"Message": "No hours are left", "Code": 429}})] * 4
+    with pytest.raises(ServiceUnreachable, match="No hours are left"):
+        Client(server.url, "secret").submit({})
 
 
 def test_a_failed_run_raises_with_its_last_plan(server):

@@ -1,4 +1,4 @@
-"""The client and `milkrun submit`, against the stack of `milkrun serve`."""
+"""The client and `milkrun submit`, against `milkrun serve`."""
 
 import json
 import logging
@@ -15,12 +15,12 @@ from milkrun.client import Client, ServiceError
 from milkrun.client.rest import LARGEST_POST
 from milkrun_cli.main import main
 from tests.client.relay import Relay
-from tests.service.local import KEY, OTHER_KEY, shared_stack
+from tests.service.local import KEY, OTHER_KEY, shared_server
 
 
 @pytest.fixture
 def url():
-    return shared_stack().url
+    return shared_server().url
 
 
 def endless():
@@ -118,3 +118,13 @@ def test_a_detached_run_is_taken_up_by_its_id(url, tmp_path, monkeypatch, capfd)
     plan = json.loads(submit("--cancel", request_id))
     assert plan["Finished"]
     assert json.loads(submit("--attach", request_id))["Data"] == plan["Data"]
+
+
+def test_a_quick_solve_is_listed_with_its_request_and_is_not_run_twice(url):
+    client, request = Client(url, KEY), scenarios.make("grocery", 3, 1, 10)
+    assert client.health()["Result"] == "OK"
+    plan = client.solve(request, idempotency_key="monday")
+    assert jobs_in(plan) == ids_of(request) and client.submit(request, idempotency_key="monday") == plan["ScheduleId"]
+    newest = next(client.runs())
+    assert (newest["RequestId"], newest["Status"], newest["JobsNumber"]) == (plan["ScheduleId"], "Finished", 3)
+    assert client.request(plan["ScheduleId"]) == request

@@ -12,7 +12,7 @@ from typing import Literal, Protocol, get_args, get_origin
 from pydantic import BaseModel
 
 from milkrun.schema import Request
-from milkrun_aws.openapi import openapi_document
+from milkrun_aws.routes.openapi import openapi_document
 from milkrun_cli.main import COMMANDS, build_parser
 
 PUBLIC_MODULES = (

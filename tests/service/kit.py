@@ -1,4 +1,4 @@
-"""A client of the local stack, requests to send it, and ways to make AWS misbehave."""
+"""A client of the server or the mock stack, requests to send it, and ways to make AWS misbehave."""
 
 import json
 import secrets
@@ -12,14 +12,16 @@ from werkzeug import Response
 from benchmarks.scenarios import make
 from milkrun.schema import messages, read_request
 from milkrun.schema.ranking import rank
-from milkrun_aws.files import Files, encode, request_file
-from milkrun_aws.keys import describe
-from milkrun_aws.openapi import BASE_PATH
+from milkrun_aws.files import encode, request_file
+from milkrun_aws.keys import Caps, KeyStore, describe
+from milkrun_aws.limits import BASE_PATH
 from milkrun_aws.runs import Run, RunStore
 from milkrun_aws.sizing import Size
 
 PATIENCE_SECONDS = 120
 TINY = {**make("pallets", 3, 0, 1), "ContinueWithoutImprovementTime": "1s"}
+# Not quick, so on the stack it is a task's.
+BRIEF = {**make("pallets", 13, 0, 600), "ContinueWithoutImprovementTime": "1s"}
 ENDLESS = {
     **make("pallets", 40, 0, 600),
     "ContinueWithoutImprovementTime": "600s",
@@ -45,12 +47,19 @@ def best_rank(message, body=ENDLESS):
 class Api:
     def __init__(self, stack, key):
         self.stack, self.key, self.base = stack, key, stack.url + BASE_PATH
-        self.runs, self.files = RunStore(stack.cloud), Files(stack.cloud)
-        self.sockets = []
+        self.runs, self.files = RunStore(stack.backend), stack.backend.files
+        self.sockets, self.owner = [], describe(key, "").id
+
+    @classmethod
+    def of_new_key(cls, stack, **caps):
+        key = secrets.token_hex(12)
+        KeyStore(stack.backend.keys).add(describe(key, "test", Caps(**caps)))
+        return cls(stack, key)
 
     def call(self, method, path, body=None, **options):
         data = json.dumps(body) if isinstance(body, dict) else body
-        return requests.request(method, self.base + path, params={"apikey": self.key}, data=data, timeout=60, **options)
+        query = {"apikey": self.key, **options.pop("params", {})}
+        return requests.request(method, self.base + path, params=query, data=data, timeout=60, **options)
 
     def start(self, body):
         reply = self.call("POST", "/v2", body)
@@ -102,12 +111,24 @@ class Api:
         running = self.stack.tasks.running
         return until(lambda: [task for task in running() if task.command == wanted and task is not after])[0]
 
+    def solver(self, request_id, after=None):
+        """Waits for the warm process that has the run, or for the one that follows `after`."""
+        stack = self.stack
+        pool = (
+            stack.launcher.runs if hasattr(stack, "launcher") else stack.functions[stack.template.arn("SolverFunction")]
+        )
+
+        def found():
+            return [one for one, event in pool.busy.copy().items() if event.get("RequestId") == request_id]
+
+        return until(lambda: [process for process in found() if process is not after])[0]
+
     def execution(self, request_id):
-        return f"{self.stack.cloud.settings.state_machine.replace(':stateMachine:', ':execution:')}:{request_id}"
+        return f"{self.stack.backend.settings.state_machine.replace(':stateMachine:', ':execution:')}:{request_id}"
 
     def execution_status(self, request_id):
         """Waits for the execution to end."""
-        machine, arn = self.stack.cloud.client("stepfunctions"), self.execution(request_id)
+        machine, arn = self.stack.clients.get("stepfunctions"), self.execution(request_id)
         return until(lambda: {machine.describe_execution(executionArn=arn)["status"]} - {"RUNNING"}).pop()
 
     def record(self, body=TINY, **fields):
@@ -119,7 +140,7 @@ class Api:
             "expires_at": later,
             "progress": encode(messages.note("Waiting", request_id)).decode(),
         }
-        run = Run(id=request_id, owner=describe(self.key, "").id, **defaults | fields)
+        run = Run(id=request_id, owner=self.owner, **defaults | fields)
         self.runs.create(run)
         self.files.write(request_file(run.id), encode(body))
         return run

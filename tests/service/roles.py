@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from werkzeug import Response
 
-from milkrun_local.stack import OPERATOR
+from milkrun_local.mock.stack import OPERATOR
 from milkrun_local.template import ACCOUNT, REGION
 
 
@@ -15,7 +15,7 @@ def listed(value):
 
 
 def statements(template, role):
-    policies = template.properties(role)["Policies"]
+    policies = template.properties(role).get("Policies", [])
     return [statement for policy in policies for statement in policy.get("PolicyDocument", policy)["Statement"]]
 
 
@@ -25,7 +25,10 @@ def needs(template, service, request):
     body = json.loads(request.get_data()) if operation else {}
     path = unquote(request.path)
     if service == "dynamodb":
-        return [(f"dynamodb:{operation}", f"arn:aws:dynamodb:{REGION}:{ACCOUNT}:table/{body['TableName']}")]
+        index = f"/index/{body['IndexName']}" if "IndexName" in body else ""
+        return [(f"dynamodb:{operation}", f"arn:aws:dynamodb:{REGION}:{ACCOUNT}:table/{body['TableName']}{index}")]
+    if service == "secretsmanager":
+        return [(f"secretsmanager:{operation}", body["SecretId"])]
     if service == "states":
         return [(f"states:{operation}", body.get("stateMachineArn") or body["executionArn"])]
     if service == "ecs":

@@ -1,18 +1,15 @@
 import json
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
 import requests
 from werkzeug import Response
 
-from milkrun.schema import MilkrunError
-from milkrun_aws.slots import take_slot
 from milkrun_cli.main import main
+from milkrun_local.mock.stack import OPERATOR
 from milkrun_local.rest_gateway import Throttle
-from milkrun_local.stack import OPERATOR
 from tests.service.kit import TINY, Api, intercepting
 from tests.service.local import KEY
 
@@ -34,25 +31,6 @@ def test_the_key_has_three_places(api, options, status):
     assert reply.status_code == status == reply.json()["Data"].get("Code", 200)
 
 
-def test_a_key_is_capped_until_one_of_its_runs_ends(stack):
-    stack.add_key("a-key-with-three-slots", max_runs=3)
-    api = Api(stack, "a-key-with-three-slots")
-
-    def admitted(run):
-        try:
-            take_slot(stack.cloud, run, 3)
-        except MilkrunError:
-            return None
-        return run
-
-    with ThreadPoolExecutor(8) as pool:
-        holders = list(filter(None, pool.map(admitted, [api.record() for _ in range(8)])))
-    assert len(holders) == 3
-    assert api.call("POST", "/v2", TINY).status_code == api.socket("Run", TINY).next()["Data"]["Code"] == 429
-    api.runs.finish(holders[0].id, "nowhere", 200)
-    assert admitted(api.record()) and not admitted(api.record())
-
-
 def test_each_key_has_its_own_rate():
     with mock.patch.object(time, "monotonic", return_value=100.0) as clock:
         throttle = Throttle(rate=2, burst=3)
@@ -61,17 +39,17 @@ def test_each_key_has_its_own_rate():
         assert [throttle.admits("a") for _ in range(2)] == [True, False]
 
 
-def test_the_gateway_throttles_by_key(api, stack):
+def test_the_gateway_throttles_by_key(api):
     with mock.patch.object(Throttle, "admits", return_value=False):
         reply = api.get("0" * 64)
     assert reply.status_code == reply.json()["Data"]["Code"] == 429
 
 
 def test_keys_are_created_listed_and_revoked(stack, capsys):
-    gateway = stack.cloud.client("apigateway")
+    gateway = stack.clients.get("apigateway")
     plan = gateway.create_usage_plan(name="plan")["id"]
     # moto's CloudFormation cannot make the stack, so its outputs are given here.
-    outputs = {"KeysTable": stack.cloud.settings.keys_table, "UsagePlan": plan}
+    outputs = {"KeysTable": stack.backend.settings.keys_table, "UsagePlan": plan}
     members = "".join(
         f"<member><OutputKey>{k}</OutputKey><OutputValue>{v}</OutputValue></member>" for k, v in outputs.items()
     )
@@ -90,7 +68,7 @@ def test_keys_are_created_listed_and_revoked(stack, capsys):
     status, secret = keys("create", "depot\nplanner", "--max-runs", "2")
     api = Api(stack, secret.strip())
     assert status == 0 and api.get("0" * 64).status_code == 404
-    stored = stack.cloud.client("dynamodb").scan(TableName=outputs["KeysTable"])["Items"]
+    stored = stack.clients.get("dynamodb").scan(TableName=outputs["KeysTable"])["Items"]
     (in_plan,) = gateway.get_usage_plan_keys(usagePlanId=plan)["items"]
     assert api.key not in str(stored) + str(in_plan) and in_plan["value"] in str(stored)
 
@@ -102,3 +80,15 @@ def test_keys_are_created_listed_and_revoked(stack, capsys):
     assert api.get("0" * 64).status_code == open_socket.next()["Data"]["Code"] == 401
     assert "revoked" in keys("list")[1] and not gateway.get_api_keys()["items"]
     assert keys("revoke", "nonesuch")[0] == 2
+
+
+def test_a_servers_keys_are_created_listed_and_revoked_while_it_runs(server, capsys):
+    def keys(*arguments):
+        return main(["keys", *arguments, "--data", str(server.data.path)]), capsys.readouterr().out
+
+    api = Api(server, keys("create", "shop", "--vcpu-hours", "5")[1].strip())
+    assert api.get("0" * 64).status_code == 404
+    assert not [path for path in server.data.path.glob("*.sqlite3*") if api.key.encode() in path.read_bytes()]
+    (line,) = [line for line in keys("list")[1].splitlines() if "shop" in line]
+    assert line.startswith(api.owner) and "5 vCPU-hours a day" in line
+    assert keys("revoke", api.owner)[0] == 0 and api.get("0" * 64).status_code == 401

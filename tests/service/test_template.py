@@ -9,13 +9,15 @@ import requests
 
 from benchmarks.scenarios import make
 from milkrun.schema import read_request
+from milkrun_aws.aws import aws_backend
+from milkrun_aws.handlers import public
 from milkrun_aws.settings import Settings
-from milkrun_aws.sizing import size_of
+from milkrun_aws.sizing import size_before_reading, size_of, sizing_warnings
 from milkrun_local.template import Template
 from tests.service.roles import RoleCheck, listed, statements
 
 TEMPLATE = Template("test", {})
-FUNCTIONS = TEMPLATE.of_type("AWS::Serverless::Function")
+FUNCTIONS = [name for name in TEMPLATE.of_type("AWS::Serverless::Function") if name != "SolverFunction"]
 ROOT = Path(__file__).parents[2]
 
 
@@ -40,11 +42,12 @@ def test_every_path_of_the_state_machine_ends_in_finalise():
     assert [name for name, state in states.items() if state.get("End") or state["Type"] == "Fail"] == ["Finalise"]
     for name, state in states.items():
         if state["Type"] in ("Task", "Map") and name != "Finalise":
-            assert [(catch["ErrorEquals"], catch["Next"]) for catch in state["Catch"]] == [(["States.ALL"], "Finalise")]
+            after = "Workers" if name == "Quick" else "Finalise"
+            assert [(catch["ErrorEquals"], catch["Next"]) for catch in state["Catch"]] == [(["States.ALL"], after)]
 
 
 def test_no_role_has_a_wildcard_action_or_every_resource():
-    for role in [*FUNCTIONS, "StateMachine", "TaskRole"]:
+    for role in [*FUNCTIONS, "SolverFunction", "StateMachine", "TaskRole"]:
         for statement in statements(TEMPLATE, role):
             assert "*" not in "".join(listed(statement["Action"])) and "*" not in listed(statement["Resource"])
 
@@ -52,7 +55,7 @@ def test_no_role_has_a_wildcard_action_or_every_resource():
 def test_the_role_check_refuses_what_the_template_does_not_grant(stack):
     keys = stack.aws.session("TaskRole").client("dynamodb", endpoint_url=stack.aws.url)
     with pytest.raises(keys.exceptions.ClientError, match="AccessDenied"):
-        keys.get_item(TableName=stack.cloud.settings.keys_table, Key={"Id": {"S": "x"}})
+        keys.get_item(TableName=stack.backend.settings.keys_table, Key={"Id": {"S": "x"}})
     assert stack.roles.refused.pop()[:2] == ("TaskRole", "dynamodb:GetItem")
     assert requests.get(stack.aws.url, timeout=30).status_code == 403
 
@@ -94,3 +97,61 @@ def test_tasks_are_sized_by_the_problem(jobs, keys, workers, vcpus):
 def test_a_request_that_needs_much_memory_gets_the_vcpus_that_fargate_pairs_with_it():
     size = size_of(read_request(make("grocery", 10, 0, 60)), 512 * 2**20, Settings())
     assert (size.vcpus, size.memory_gb) == (2, 10)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "seconds", "keys", "quick"),
+    [
+        (300, 120, {}, True),
+        (301, 10, {}, False),
+        (13, 121, {}, False),
+        (12, 3600, {}, True),
+        (5, 5, {"Workers": 2}, False),
+    ],
+)
+def test_small_short_runs_are_quick(jobs, seconds, keys, quick):
+    request = read_request(make("grocery", jobs, 0, seconds) | keys)
+    assert size_of(request, 250 * jobs, Settings(max_workers=8, quick_run_seconds=120)).quick == quick
+    assert not size_of(request, 250 * jobs, Settings()).quick
+
+
+def test_nothing_is_larger_than_the_accounts_quota():
+    settings, request = Settings(max_workers=8, fargate_quota=6), read_request(make("grocery", 5001, 0, 600))
+    size = size_of(request, 2**20, settings)
+    assert (size.workers, size.vcpus) == (1, 4) and "quota is 6" in sizing_warnings(request, size, settings)[0]
+    assert (size_before_reading(settings).vcpus, size_before_reading(settings).memory_gb) == (4, 30)
+    assert size_of(read_request(make("grocery", 100, 0, 600) | {"Workers": 8}), 0, settings).workers == 3
+
+
+def test_a_road_servers_address_is_only_in_its_secret(stack):
+    url = "http://user:password@127.0.0.1:1"
+    template = Template("test", {"RoadService": "osrm", "RoadServiceUrl": url})
+    holders = [name for name in template._source["Resources"] if url in str(template.properties(name))]
+    assert holders == ["RoadSecret"]
+    arn = template.variables("SolverFunction")["MILKRUN_ROADS_SECRET"]
+    assert all(
+        RoleCheck(template).allows(r, "secretsmanager:GetSecretValue", arn) for r in ("TaskRole", "SolverFunction")
+    )
+    stack.clients.get("secretsmanager").create_secret(Name=template.name("RoadSecret"), SecretString=url)
+    assert aws_backend(Settings(roads_secret=arn), stack.clients).road_settings()["MILKRUN_ROADS_URL"] == url
+
+
+def test_files_outlast_every_choice_of_result_days():
+    for days in TEMPLATE._source["Parameters"]["ResultDays"]["AllowedValues"]:
+        template = Template("test", {"ResultDays": str(days)})
+        rules = {rule["Id"]: rule for rule in template.properties("Bucket")["LifecycleConfiguration"]["Rules"]}
+        assert rules["Runs"]["ExpirationInDays"] == days + 3
+        assert Settings.from_environment(template.variables("FinaliseFunction")).result_days == days
+
+
+def test_a_preflight_reaches_only_the_function_that_has_no_rights():
+    for name in FUNCTIONS:
+        for event in TEMPLATE.function(name).get("Events", {}).values():
+            if event["Properties"].get("Method") == "OPTIONS":
+                assert TEMPLATE.function(name)["MemorySize"] == 128 and not statements(TEMPLATE, name)
+
+
+def test_health_names_the_socket_on_aws(monkeypatch):
+    for name, value in TEMPLATE.variables("PublicFunction").items():
+        monkeypatch.setenv(name, value)
+    assert json.loads(public.handler({"httpMethod": "GET"}, None)["body"])["Data"]["WebSocketUrl"].startswith("wss://")

@@ -46,7 +46,7 @@ def test_run_attach_and_terminate(api, stranger):
 
 def test_a_run_that_ends_as_a_client_attaches_still_sends_its_result(api, stack):
     run = api.record()
-    with intercepting(stack, "WebSocketFunction", "ADD #Watchers", lambda: finish(api, run)) as hits:
+    with intercepting(stack, "WebSocketFunction", "#Watchers = ", lambda: finish(api, run)) as hits:
         heard = api.socket("Attach", {"RequestId": run.id}).rest()
     assert hits and [message["Result"] for message in heard] == ["OK", "NOTE", "SCHEDULES"]
 
@@ -66,7 +66,7 @@ def test_any_message_can_be_cut_to_fit():
     assert json.loads(short)["Data"]["Code"] == 400 and json.loads(short)["Data"]["Errors"]
 
 
-def test_a_run_takes_only_so_many_watchers(api):
+def test_a_run_takes_only_so_many_watchers(api, server):
     run = api.record()
     for number in range(MAX_WATCHERS):
         api.runs.add_watcher(run.id, str(number))
@@ -86,9 +86,9 @@ def test_errors_leave_the_socket_open(api):
     assert socket.next()["Data"]["Code"] == 404
 
 
-def test_a_wrong_key_cannot_connect(stack):
+def test_a_wrong_key_cannot_connect(service):
     with pytest.raises(WebSocketBadStatusException) as refusal:
-        Api(stack, "wrong").socket()
+        Api(service, "wrong").socket()
     assert refusal.value.status_code == 401
 
 

@@ -3,9 +3,9 @@ import pytest
 from benchmarks.scenarios import make
 from milkrun_aws.ending import end_with_best_plan
 from milkrun_aws.files import travel_file
-from milkrun_aws.offers import Offer
+from milkrun_aws.saved_plans import SavedPlan
 from milkrun_aws.sizing import Size
-from milkrun_aws.task.exchange import BucketExchange
+from milkrun_aws.task.exchange import FileExchange
 from tests.checker import faults
 from tests.service.kit import ENDLESS, best_rank, schedules, until
 
@@ -16,7 +16,7 @@ def test_a_killed_worker_is_retried_and_if_it_stays_lost_the_other_carries_the_r
     calls = len(stack.roles.allowed)
     request_id = api.start(TWO)
     watcher = api.attach(request_id)
-    until(lambda: len(api.runs.get(request_id).offers) == 2 and api.interim(request_id))
+    until(lambda: len(api.runs.get(request_id).ranks) == 2 and api.interim(request_id))
 
     # The one that speaks for the run is the one whose loss clients could notice.
     victim, task = api.runs.get(request_id).speaker, None
@@ -43,12 +43,12 @@ def test_two_workers_end_by_themselves_with_one_result(api):
     heard = api.socket("Run", body).rest()
     request_id, warnings = heard[-1]["ScheduleId"], " ".join(heard[-1]["Data"]["Warnings"])
     assert not faults(body, heard[-1]) and "at most 2" in warnings and "lost" not in warnings
-    assert api.runs.get(request_id).done == {0, 1} and api.execution_status(request_id) == "SUCCEEDED"
+    assert api.runs.get(request_id).done == {0, 1}
     assert len(api.files.versions(f"scratch/{request_id}/exchange/")) == 2
-    assert all(best_rank(heard[-1]) <= best_rank(Offer.load(api.files, request_id, n).message) for n in (0, 1))
+    assert all(best_rank(heard[-1]) <= best_rank(SavedPlan.load(api.files, request_id, n).message) for n in (0, 1))
 
 
-def test_workers_make_their_own_estimates_for_a_large_request(api):
+def test_workers_make_their_own_estimates_for_a_large_request(api, server):
     body = make("pallets", 2001, seconds=2) | {"Workers": 2, "FinalOutputChoice": "BestCost"}
     request_id = api.start(body)
     assert not faults(body, api.end(request_id))
@@ -56,12 +56,12 @@ def test_workers_make_their_own_estimates_for_a_large_request(api):
 
 
 @pytest.mark.parametrize(("lost_cost", "best"), [(3.0, 3.0), (9.0, 5.0)])
-def test_the_result_is_the_best_plan_of_any_worker_even_a_lost_one(api, stack, lost_cost, best):
+def test_the_result_is_the_best_plan_of_any_worker_even_a_lost_one(api, service, lost_cost, best):
     run = api.record(size=Size(workers=4, vcpus=1, memory_gb=2, timeout_seconds=60))
     for worker, cost in enumerate([7.0, 5.0, lost_cost]):
-        Offer(schedules(run.id, cost=cost, finished=worker < 2), [cost], 0).save(api.files, run.id, worker)
-        run = api.runs.record_offer(run.id, worker, f"[{cost}]", last=worker < 2)
-    end_with_best_plan(stack.cloud, run)
+        SavedPlan(schedules(run.id, cost=cost, finished=worker < 2), [cost], 0).save(api.files, run.id, worker)
+        run = api.runs.record_rank(run.id, worker, f"[{cost}]", last=worker < 2)
+    end_with_best_plan(service.backend, run)
     result = api.end(run.id)
     assert result["Finished"] and result["Data"]["SolutionSet"][0]["Objectives"]["Cost"] == best
     assert "2 of 4 workers were lost" in result["Data"]["Warnings"][0]
@@ -69,7 +69,7 @@ def test_the_result_is_the_best_plan_of_any_worker_even_a_lost_one(api, stack, l
 
 def test_an_exchange_carries_each_new_plan_once(api):
     request_id = api.record().id
-    first, second, third = (BucketExchange(api.files, request_id, worker, 3, 60) for worker in range(3))
+    first, second, third = (FileExchange(api.files, request_id, worker, 3, 60) for worker in range(3))
     first.publish(b"old")
     first.publish(b"new")
     second.publish(b"other")

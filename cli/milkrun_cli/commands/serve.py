@@ -1,6 +1,6 @@
 """Run the whole service on this machine, with REST, WebSocket and the live page on one port.
 
-It needs neither AWS nor Docker, and forgets its runs when it ends.
+It needs neither AWS nor Docker. Runs, results and keys are kept in its data folder.
 """
 
 from __future__ import annotations
@@ -9,6 +9,8 @@ import argparse
 import os
 import signal
 import threading
+from pathlib import Path
+from typing import Any
 
 from milkrun_cli.road_options import add_road_options, road_environment, road_service
 
@@ -22,16 +24,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=_key,
         metavar="KEY",
-        help="a key to let in; may be repeated (default: one is made up and printed)",
+        help="a key to let in; may be repeated (default: one is made up for the data folder, and printed)",
     )
-    parser.add_argument("--threads", type=_threads, metavar="N", help="threads for each worker (default: every core)")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="the data folder (default: in the user's own)")
+    parser.add_argument("--threads", type=_count, metavar="N", help="threads for each worker (default: every core)")
+    parser.add_argument(
+        "--solvers",
+        type=_count,
+        metavar="N",
+        help="workers at once, and as many quick runs beside them (default: half the cores, and at least 2)",
+    )
+    parser.add_argument(
+        "--mock-aws", action="store_true", help="run what is deployed to AWS on moto instead, and keep nothing"
+    )
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         type=_parameter,
         metavar="NAME=VALUE",
-        help="a parameter of template.yaml, such as MaxRunsPerKey=20; may be repeated",
+        help="a parameter of template.yaml, such as ResultDays=30; may be repeated",
     )
     parser.add_argument("--verbose", action="store_true", help="show every log line and metric")
     add_road_options(parser)
@@ -41,43 +53,67 @@ def run(args: argparse.Namespace) -> int:
     ending = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         signal.signal(getattr(signal, name, signal.SIGTERM), lambda *_: ending.set())
-    _forget_aws_settings()
 
     from milkrun.schema import MilkrunError
-    from milkrun_aws.keys import new_secret
-    from milkrun_aws.openapi import BASE_PATH
-    from milkrun_local.stack import Stack
+    from milkrun_aws.limits import BASE_PATH
 
     roads = {name: value for name, value in road_environment(args).items() if value}
-    if roads.get("MILKRUN_ROADS") == "amazon":
+    if "amazon" in (roads.get("MILKRUN_ROADS"), dict(args.set).get("RoadService")):
         raise MilkrunError(
             "`milkrun serve` never calls AWS, so it cannot use Amazon Location; `milkrun solve` can", 400
         )
+    if args.mock_aws and (args.data or args.solvers):
+        raise MilkrunError("--mock-aws keeps no data and sets its room by the template: drop --data and --solvers", 400)
     if roads:
         # A bad setting is refused now, and not by every run.
         road_service(args)
-    keys = args.api_key or [new_secret()]
+    options = {
+        "host": args.host,
+        "port": args.port,
+        "parameters": dict(args.set),
+        "threads": args.threads,
+        "solver_environment": road_environment(args) if roads else None,
+        "verbose": args.verbose,
+    }
     try:
-        stack = Stack(
-            keys,
-            host=args.host,
-            port=args.port,
-            parameters=dict(args.set),
-            threads=args.threads,
-            task_environment=road_environment(args) if roads else None,
-            verbose=args.verbose,
-        )
+        service, keys = (_mock_aws if args.mock_aws else _server)(args, options)
     except ValueError as error:
         raise MilkrunError(str(error), 400) from None
 
-    with stack:
-        print(f"Listening on {stack.url}{BASE_PATH}")
+    with service:
+        print(f"Listening on {service.url}{BASE_PATH}")
         if args.api_key:
-            print(f"Live page: {stack.url}/", flush=True)
+            print(f"Live page: {service.url}/", flush=True)
         else:
-            print(f"API key: {keys[0]}\nLive page: {stack.url}/#key={keys[0]}", flush=True)
+            print(f"API key: {keys[0]}\nLive page: {service.url}/#key={keys[0]}", flush=True)
         ending.wait()
     return 0
+
+
+def _server(args: argparse.Namespace, options: dict[str, Any]) -> tuple[Any, list[str]]:
+    from milkrun_aws.keys import new_secret
+    from milkrun_local.server.database import Database, default_folder
+    from milkrun_local.server.server import Server
+
+    folder = args.data or default_folder()
+    keys = args.api_key or [Database(folder).secret("made-up key", new_secret())]
+    return Server(folder, keys, solvers=args.solvers, **options), keys
+
+
+def _mock_aws(args: argparse.Namespace, options: dict[str, Any]) -> tuple[Any, list[str]]:
+    from importlib.util import find_spec
+
+    from milkrun.schema import MilkrunError
+    from milkrun_aws.keys import new_secret
+
+    if find_spec("moto") is None:
+        raise MilkrunError("--mock-aws needs moto, from the mock extra: pip install 'milkrun[mock]'")
+    _forget_aws_settings()
+
+    from milkrun_local.mock.stack import Stack
+
+    keys = args.api_key or [new_secret()]
+    return Stack(keys, **options), keys
 
 
 def _forget_aws_settings() -> None:
@@ -95,7 +131,7 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _threads(text: str) -> int:
+def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
     return int(text)

@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_input_arguments(parser)
     outputs.add_plan_arguments(parser)
     parser.add_argument("--url", help="the service's address (default: MILKRUN_URL)")
-    parser.add_argument("--websocket-url", metavar="URL", help="if it is elsewhere, as on AWS (MILKRUN_WEBSOCKET_URL)")
+    parser.add_argument("--websocket-url", metavar="URL", help="default: MILKRUN_WEBSOCKET_URL, or ask the service")
+    parser.add_argument("--idempotency-key", metavar="TEXT", help="sent again with it, a request joins its first run")
     group = parser.add_argument_group("runs", "--attach, --fetch and --cancel take a run's id in place of FILE.")
     mode = group.add_mutually_exclusive_group()
     mode.add_argument("--detach", action="store_true", help="start the run, print its id and return")
@@ -39,18 +40,18 @@ def run(args: argparse.Namespace) -> int:
         if args.attach or args.fetch or args.cancel:
             request, plan = None, _rejoin(client, args)
         elif args.detach:
-            print(client.submit(inputs.load_request(args).document()))
+            print(client.submit(inputs.load_request(args).document(), idempotency_key=args.idempotency_key))
             return 0
         else:
             request = inputs.load_request(args)
-            plan = _solve(client, request)
+            plan = _solve(client, request, args.idempotency_key)
     outputs.write_plan(plan, args, request)
     print_summary(plan)
     return 0
 
 
-def _solve(client: Client, request: Request) -> dict[str, Any]:
-    request_id = client.submit(request.document())
+def _solve(client: Client, request: Request, idempotency_key: str | None) -> dict[str, Any]:
+    request_id = client.submit(request.document(), idempotency_key=idempotency_key)
     if terminal.is_watched():
         terminal.say(f"Run {request_id}")
     with stop_on_interrupt() as stop, Progress() as progress:

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import re
+import secrets
 from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,6 +15,8 @@ from milkrun.client.watching import watch, whole
 from milkrun.schema import InvalidRequest
 
 API_PATH = "/bdservices/vortex/api/latest"
+# How long POST /v2/solve may take to answer.
+_SOLVE_SECONDS = 30
 
 Submission = bytes | str | Mapping[str, Any]
 
@@ -40,9 +43,9 @@ class Client:
         if not re.fullmatch(r"[ -~]+", self._key):
             raise InvalidRequest("The API key is empty, or holds a character that cannot be sent in a header")
         socket_url = websocket_url or os.environ.get("MILKRUN_WEBSOCKET_URL")
-        self._socket_url = _address(socket_url, ("ws", "wss")) if socket_url else "ws" + self.url.removeprefix("http")
+        self._socket_url = _address(socket_url, ("ws", "wss")) if socket_url else None
         self._rest = Rest(self.url, self._key, timeout)
-        self._patience = patience
+        self._timeout, self._patience = timeout, patience
 
     def solve(
         self,
@@ -50,18 +53,41 @@ class Client:
         *,
         on_progress: Callable[[Message], None] | None = None,
         should_stop: Callable[[], bool] | None = None,
+        idempotency_key: str | None = None,
     ) -> Message:
         """Submits a request and returns its final SCHEDULES document, as `milkrun.solve` does."""
-        return self.attach(self.submit(request), on_progress=on_progress, should_stop=should_stop)
+        if on_progress or should_stop or self._timeout < _SOLVE_SECONDS:
+            request_id = self.submit(request, idempotency_key=idempotency_key)
+            return self.attach(request_id, on_progress=on_progress, should_stop=should_stop)
+        latest = self._start("/v2/solve", request, idempotency_key, "ScheduleId")
+        return latest if latest.get("Finished") else self.attach(latest["ScheduleId"])
 
     def validate(self, request: Submission) -> list[str]:
         """The request's warnings. Raises ServiceError if it is invalid."""
         reply = self._rest.call("POST", "/v2/validate", self._rest.body(_encode(request)))
         return list(reply["Data"].get("Warnings", []))
 
-    def submit(self, request: Submission) -> str:
-        """Starts a run of a V1 or V2 request, and returns its id."""
-        return str(self._rest.call("POST", "", self._rest.body(_encode(request)), repeatable=False)["RequestId"])
+    def submit(self, request: Submission, *, idempotency_key: str | None = None) -> str:
+        """Starts a run of a V1 or V2 request, and returns its id. Sent again with its key, it starts no other."""
+        return str(self._start("", request, idempotency_key, "RequestId")["RequestId"])
+
+    def runs(self) -> Iterator[Message]:
+        """This key's runs, newest first."""
+        query = ""
+        while True:
+            page = self._rest.call("GET", f"/v2/runs{query}", expect="Runs")
+            yield from page["Runs"]
+            if not page["Next"]:
+                return
+            query = f"?next={page['Next']}"
+
+    def request(self, request_id: str) -> Message:
+        """The request of a run."""
+        return self._rest.call("GET", f"/v2/{_checked(request_id)}/request", expect=None)
+
+    def health(self) -> Message:
+        """Raises ServiceUnreachable unless the service is up."""
+        return self._rest.call("GET", "/health")
 
     def stream(self, request_id: str) -> Iterator[Message]:
         """The run's NOTE, STATS and SCHEDULES messages from now on. The last is the final plan."""
@@ -102,8 +128,27 @@ class Client:
             return False
         return True
 
+    def _start(self, path: str, request: Submission, key: str | None, expect: str) -> Message:
+        """With a key, a call whose answer is lost can be sent again."""
+        if key is not None and not re.fullmatch(r"[!-~]([ -~]*[!-~])?", key):
+            raise InvalidRequest("The idempotency key is empty, or holds a character that cannot be sent in a header")
+        headers = {"Idempotency-Key": key or secrets.token_hex(16)}
+        return self._rest.call("POST", path, self._rest.body(_encode(request)), headers=headers, expect=expect)
+
+    def _find_socket(self) -> str:
+        """On AWS it has a host of its own, which the service names."""
+        if self._socket_url is None:
+            try:
+                named = self.health()["Data"].get("WebSocketUrl")
+            except ServiceUnreachable:
+                raise
+            except ServiceError:
+                named = None
+            self._socket_url = _address(named, ("ws", "wss")) if named else "ws" + self.url.removeprefix("http")
+        return self._socket_url
+
     def _watch(self, request_id: str) -> Generator[Message | None, None, None]:
-        return watch(self._rest, self._socket_url, self._key, _checked(request_id), self._patience)
+        return watch(self._rest, self._find_socket, self._key, _checked(request_id), self._patience)
 
 
 def _setting(name: str, meaning: str) -> str:

@@ -3,7 +3,7 @@
 import json
 import logging
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import connect
@@ -21,13 +21,13 @@ _SILENT.disabled = True
 
 
 def watch(
-    rest: Rest, socket_url: str, api_key: str, request_id: str, patience: float
+    rest: Rest, find_socket: Callable[[], str], api_key: str, request_id: str, patience: float
 ) -> Generator[Message | None, None, None]:
     """Yields the run's messages up to its final plan, and None several times a second while there are none."""
     heard, pause, last = time.monotonic(), _TICK, None
     while True:
         try:
-            for message in _listen(socket_url, api_key, request_id):
+            for message in _listen(find_socket(), api_key, request_id):
                 if message is None:
                     yield None
                     continue

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from milkrun_aws.cloud import current_cloud
+from milkrun_aws.backend import Backend, Document
+from milkrun_aws.handlers.entry import on_lambda
 from milkrun_aws.keys import KeyStore
-from milkrun_aws.observability import logger
 
 _PLACES = (("queryStringParameters", "apikey"), ("headers", "x-api-key"))
 
 
-@logger.inject_lambda_context(clear_state=True, log_event=False)
-def handler(event: dict[str, Any], context: Any) -> dict[str, Any]:
+def respond(backend: Backend, event: Document) -> Document:
     secret = _presented_key(event)
-    key = KeyStore(current_cloud()).find(secret) if secret else None
+    key = KeyStore(backend.keys).find(secret) if secret else None
     if key is None:
         # API Gateway answers 401 to exactly this text, and 500 to any other error.
         raise PermissionError("Unauthorized")
@@ -24,12 +21,15 @@ def handler(event: dict[str, Any], context: Any) -> dict[str, Any]:
     return {
         "principalId": key.id,
         "policyDocument": {"Version": "2012-10-17", "Statement": [allow]},
-        "context": {"maxRuns": str(key.max_runs or 0)},
+        "context": {"caller": key.caller(backend.settings).model_dump_json()},
         "usageIdentifierKey": key.hash,
     }
 
 
-def _presented_key(event: dict[str, Any]) -> str | None:
+handler = on_lambda(respond)
+
+
+def _presented_key(event: Document) -> str | None:
     for place, wanted in _PLACES:
         for name, value in (event.get(place) or {}).items():
             if name.lower() == wanted and value:

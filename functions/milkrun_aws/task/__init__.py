@@ -1,1 +1,1 @@
-"""What runs in the container."""
+"""What runs in a solver: a Fargate task, the solver's function, or a process of `milkrun serve`."""

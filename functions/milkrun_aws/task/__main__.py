@@ -1,4 +1,4 @@
-"""The container's entry point.
+"""The container's entry point on Fargate.
 
     python -m milkrun_aws.task prepare REQUEST_ID
     python -m milkrun_aws.task solve REQUEST_ID WORKER
@@ -12,39 +12,19 @@ import signal
 import sys
 import threading
 
-from milkrun.schema import MilkrunError
-from milkrun_aws.cloud import current_cloud
-from milkrun_aws.ending import best_offer, end_with_error, tell_watchers
-from milkrun_aws.files import Files
-from milkrun_aws.observability import about_run, logger
-from milkrun_aws.runs import RunStore
-from milkrun_aws.task.patience import persistently
-from milkrun_aws.task.stages import Interrupted, prepare, work
+from milkrun_aws.aws import current_backend
+from milkrun_aws.observability import logger
+from milkrun_aws.task.stages import Interrupted, perform
 
 
 def main(stage: str, request_id: str, worker: str = "0") -> int:
     interrupted = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: interrupted.set())
-    about_run(request_id)
-    logger.append_keys(stage=stage, worker=worker)
-    cloud = current_cloud()
-    run = persistently(lambda: RunStore(cloud).get(request_id))
-    if run is None or not run.running:
-        return 0
-    ended = None
     try:
-        if stage == "prepare":
-            prepare(cloud, run, interrupted)
-        else:
-            ended = work(cloud, run, int(worker), interrupted)
+        perform(current_backend(), stage, request_id, int(worker), interrupted)
     except Interrupted:
         logger.warning("The task was told to end early")
         return 128 + signal.SIGTERM
-    except MilkrunError as error:
-        ended = end_with_error(cloud, run, error, best_offer(Files(cloud), run))
-    if ended:
-        # Finalise would tell them too, but only once Fargate has taken the task down.
-        tell_watchers(cloud, ended)
     return 0
 
 

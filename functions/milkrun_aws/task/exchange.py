@@ -1,11 +1,14 @@
-"""Carries plans between the workers of a run, through one file each in the bucket."""
+"""Carries plans between the workers of a run, through one stored file each."""
 
 from __future__ import annotations
 
 import threading
+from contextlib import closing
 from typing import Self
 
-from milkrun_aws.files import Files, exchange_folder
+from milkrun_aws.backend import Files
+from milkrun_aws.files import exchange_folder
+from milkrun_aws.observability import helper_thread
 from milkrun_aws.task.patience import if_possible
 
 _ROUNDS_A_RUN = 300
@@ -16,8 +19,8 @@ def round_seconds(run_seconds: float) -> float:
     return min(_MOST_SECONDS, max(_LEAST_SECONDS, run_seconds / _ROUNDS_A_RUN))
 
 
-class BucketExchange:
-    """The core's Exchange. `publish` and `collect` never wait: a thread does a round with S3 now and then."""
+class FileExchange:
+    """The core's Exchange. `publish` and `collect` never wait: a thread does a round with the files now and then."""
 
     def __init__(self, files: Files, request_id: str, worker: int, workers: int, run_seconds: float) -> None:
         self.worker, self.workers = worker, workers
@@ -28,7 +31,7 @@ class BucketExchange:
         self._incoming: dict[str, bytes] = {}
         self._versions: dict[str, str] = {}
         self._lock, self._closed = threading.Lock(), threading.Event()
-        self._thread = threading.Thread(target=self._keep_trading, daemon=True)
+        self._thread = helper_thread(self._keep_trading)
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -52,7 +55,8 @@ class BucketExchange:
         self._send()
         for name, version in self._files.versions(self._folder).items():
             if name != self._own_file and version != self._versions.get(name) and (stored := self._files.open(name)):
-                plan, self._versions[name] = stored["Body"].read(), stored["ETag"]
+                with closing(stored.content):
+                    plan, self._versions[name] = stored.content.read(), stored.version
                 with self._lock:
                     self._incoming[name] = plan
 

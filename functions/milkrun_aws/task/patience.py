@@ -1,4 +1,4 @@
-"""Two ways to meet a failed call to AWS, after botocore's own quick retries."""
+"""Two ways to meet a failed call to the backend, after its own quick retries."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from milkrun_aws.cloud import AWS_ERRORS, error_code
+from milkrun_aws.backend import BACKEND_ERRORS, error_code
 from milkrun_aws.observability import logger
 
 T = TypeVar("T")
@@ -18,8 +18,8 @@ def if_possible(call: Callable[[], T]) -> T | None:
     """For what the solve can go on without."""
     try:
         return call()
-    except AWS_ERRORS as error:
-        logger.warning("A call to AWS failed, and the solve goes on", error=error_code(error))
+    except BACKEND_ERRORS as error:
+        logger.warning("A call to a store failed, and the solve goes on", error=error_code(error))
         return None
 
 
@@ -28,7 +28,7 @@ def persistently(call: Callable[[], T]) -> T:
     for pause in _PAUSES_SECONDS:
         try:
             return call()
-        except AWS_ERRORS as error:
-            logger.warning("A call to AWS failed, and will be tried again", error=error_code(error))
+        except BACKEND_ERRORS as error:
+            logger.warning("A call to a store failed, and will be tried again", error=error_code(error))
             time.sleep(pause)
     return call()

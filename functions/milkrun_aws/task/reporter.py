@@ -1,6 +1,6 @@
 """A task's link to its run: it saves and passes on progress, and hears a request to stop.
 
-Both happen on threads of their own, so that a slow or failing call to AWS never holds up the search.
+Both happen on threads of their own, so that a slow or failing call to a store never holds up the search.
 With several workers, one at a time holds a lease and speaks for all, so that clients see a single stream.
 """
 
@@ -16,50 +16,51 @@ from typing import Self
 
 from milkrun.schema import Request, messages
 from milkrun.schema.ranking import rank
-from milkrun_aws.cloud import Cloud
-from milkrun_aws.files import Document, Files, interim_file
+from milkrun_aws.backend import Backend, Document, Push
+from milkrun_aws.files import interim_file
 from milkrun_aws.limits import MESSAGE_BYTES
-from milkrun_aws.observability import logger
-from milkrun_aws.offers import Offer
+from milkrun_aws.observability import helper_thread, logger
 from milkrun_aws.runs import Run, RunStore
+from milkrun_aws.saved_plans import SavedPlan
 from milkrun_aws.stored_messages import fetch_message, for_socket, store_message
+from milkrun_aws.task.meter import Meter, vcpus_of
 from milkrun_aws.task.patience import if_possible
-from milkrun_aws.watchers import Push, push_to_all
+from milkrun_aws.watchers import push_to_all
 
-_POLL_SECONDS = 1.0
 _LEASE_SECONDS = 10
 # A speaker falls silent this long before its lease ends, which covers a push under way and a clock that is off.
 _LEASE_MARGIN_SECONDS = 3
 _NOTE_CHARACTERS = 2000
 
 
-def offer_of(message: Document, request: Request, warnings: Sequence[str]) -> Offer:
+def ranked(message: Document, request: Request, warnings: Sequence[str]) -> SavedPlan:
     data = message["Data"]
     # Through JSON, so that a new rank compares with a stored one.
     ranks = json.loads(json.dumps([rank(plan, request) for plan in data["SolutionSet"]]))
     data = {**data, "Warnings": list(dict.fromkeys([*data.get("Warnings", []), *warnings]))}
-    return Offer({**message, "Data": data}, min(ranks), ranks.index(min(ranks)))
+    return SavedPlan({**message, "Data": data}, min(ranks), ranks.index(min(ranks)))
 
 
 class Reporter:
     def __init__(
         self,
-        cloud: Cloud,
+        backend: Backend,
         run: Run,
         request: Request,
         worker: int | None = None,
-        saved: Offer | None = None,
+        saved: SavedPlan | None = None,
         warnings: Sequence[str] = (),
     ) -> None:
         """`worker` is None for the task that prepares. `saved` is the plan that a retry starts from."""
         self.stop = threading.Event()
-        self._cloud, self._runs, self._files = cloud, RunStore(cloud), Files(cloud)
+        self._backend, self._runs, self._files = backend, RunStore(backend), backend.files
         self._run, self._request, self._saved, self._warnings = run, request, saved, warnings
         self._worker, self._alone = worker or 0, worker is None or run.size.workers == 1
+        self.meter = Meter(backend, run.owner, run.allowance, vcpus_of(backend, run.size), run.size.workers)
         self._speaks_until = 0
         self._messages: queue.SimpleQueue[Document | None] = queue.SimpleQueue()
         self._closed = threading.Event()
-        self._threads = [threading.Thread(target=loop, daemon=True) for loop in (self._listen, self._relay)]
+        self._threads = [helper_thread(loop) for loop in (self._listen, self._relay)]
 
     def __enter__(self) -> Self:
         if_possible(self._poll)
@@ -75,6 +76,7 @@ class Reporter:
         self._messages.put(None)
         for thread in self._threads:
             thread.join()
+        if_possible(self.meter.charge)
         if self._speaks_until:
             if_possible(lambda: self._runs.speak_until(self._run.id, self._worker, 0))
 
@@ -90,12 +92,13 @@ class Reporter:
         return self._alone or time.time() < self._speaks_until - _LEASE_MARGIN_SECONDS
 
     def _listen(self) -> None:
-        while not self._closed.wait(_POLL_SECONDS):
+        while not self._closed.wait(self._backend.settings.poll_seconds):
             if_possible(self._poll)
 
     def _poll(self) -> None:
+        if_possible(self.meter.charge_if_due)
         run = self._runs.get(self._run.id)
-        if run is None or run.stop or not run.running:
+        if run is None or run.stop or not run.running or self.meter.spent:
             self.stop.set()
         if run is None:
             return
@@ -128,30 +131,30 @@ class Reporter:
             for message in news:
                 self._push(message)
         if "SCHEDULES" in latest:
-            offer = offer_of(latest["SCHEDULES"], self._request, self._warnings).no_worse_than(self._saved)
-            if_possible(partial(self._save_and_publish, offer))
+            plan = ranked(latest["SCHEDULES"], self._request, self._warnings).no_worse_than(self._saved)
+            if_possible(partial(self._save_and_publish, plan))
 
-    def _save_and_publish(self, offer: Offer) -> None:
+    def _save_and_publish(self, plan: SavedPlan) -> None:
         # Saved before it is shown, so that no result can be worse than a plan that a client has seen.
         run_id = self._run.id
-        offer.save(self._files, run_id, self._worker)
-        rank_text = json.dumps(offer.rank)
-        self._remember(if_possible(partial(self._runs.record_offer, run_id, self._worker, rank_text, last=False)))
+        plan.save(self._files, run_id, self._worker)
+        rank_text = json.dumps(plan.rank)
+        self._remember(if_possible(partial(self._runs.record_rank, run_id, self._worker, rank_text, last=False)))
         if not self._alone and self._speaks:
-            offer = self._best_of_all(offer)
+            plan = self._best_of_all(plan)
         if not self._speaks or self.stop.is_set():
             return
-        if self._alone or self._run.plan_rank is None or offer.rank <= self._run.plan_rank:
-            store_message(self._files, interim_file(run_id), offer.message)
-            self._remember(if_possible(partial(self._runs.record_plan, run_id, json.dumps(offer.rank))))
+        if self._alone or self._run.plan_rank is None or plan.rank <= self._run.plan_rank:
+            store_message(self._files, interim_file(run_id), plan.message)
+            self._remember(if_possible(partial(self._runs.record_plan, run_id, json.dumps(plan.rank))))
             if self._run.watchers:
                 self._push(fetch_message(self._files, interim_file(run_id), MESSAGE_BYTES)[0])
 
-    def _best_of_all(self, own: Offer) -> Offer:
-        offers = self._run.offers
-        leader = min(offers, key=lambda worker: offers[worker], default=self._worker)
-        if leader != self._worker and offers[leader] < own.rank:
-            own = own.no_worse_than(Offer.load(self._files, self._run.id, leader))
+    def _best_of_all(self, own: SavedPlan) -> SavedPlan:
+        ranks = self._run.ranks
+        leader = min(ranks, key=lambda worker: ranks[worker], default=self._worker)
+        if leader != self._worker and ranks[leader] < own.rank:
+            own = own.no_worse_than(SavedPlan.load(self._files, self._run.id, leader))
         # The record may lag behind what this task has shown, so it remembers that too.
         self._saved = own
         return own
@@ -161,7 +164,7 @@ class Reporter:
 
     def _push(self, message: bytes) -> None:
         if self._run.result is None and self._run.watchers:
-            outcomes = push_to_all(self._cloud, self._run.watchers, message)
+            outcomes = push_to_all(self._backend, self._run.watchers, message)
             gone = {connection for connection, outcome in outcomes.items() if outcome is Push.GONE}
             self._run = self._run.model_copy(update={"watchers": self._run.watchers - gone})
             if_possible(partial(self._runs.drop_watchers, self._run.id, gone))

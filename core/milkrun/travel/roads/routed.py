@@ -128,6 +128,8 @@ class Routed(Source[Routing]):
                 "fewer places or kinds of vehicle, reuse matrices with CacheMatrices and PriorRequestID, or raise "
                 "MILKRUN_ROADS_MAX_CELLS"
             )
+        if self._service.before_asking:
+            self._service.before_asking(asked)
         if price and asked:
             rate = f"${1000 * self._service.dollars_a_cell:.2f} a thousand"
             self._progress.note(f"Spending {price} on {asked:,} cells from {name}, at {rate}")

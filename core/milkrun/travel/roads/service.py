@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ class RoadService(ABC):
     max_cells: int | None = None  # for one run
     dollars_a_cell: float = 0
     misses_routes: bool = False  # its matrices can lack a route that `journey` finds
+    before_asking: Callable[[int], None] | None = None  # is told how many cells will be asked for, and may raise
 
     @abstractmethod
     def open(self, progress: Progress) -> str:

@@ -14,8 +14,9 @@ from botocore.credentials import Credentials
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response, StreamingResponse
+from starlette.routing import Route
 
-from milkrun_local.mock_aws import MockAws
+from milkrun_local.mock.mock_aws import MockAws
 from milkrun_local.template import REGION, Template
 
 _CHUNK_BYTES = 1024 * 1024
@@ -35,7 +36,10 @@ class FileGateway:
         }
         self._clients: dict[str, Any] = {}
 
-    async def handle(self, request: Request) -> Response:
+    def route(self) -> Route:
+        return Route(f"/{self.bucket}/{{key:path}}", self._handle, methods=["GET", "PUT", "OPTIONS"])
+
+    async def _handle(self, request: Request) -> Response:
         if request.method == "OPTIONS":
             return Response(headers=self._cors)
         role = self._signer(request)
@@ -73,7 +77,8 @@ class FileGateway:
             return None
         signed = {name: value for name, value in query.items() if name != "X-Amz-Signature"}
         url = f"{self._public_url}/{self.bucket}/{quote(request.path_params['key'])}"
-        call = AWSRequest(request.method, url, params=signed)
+        names = set(query.get("X-Amz-SignedHeaders", "").split(";")) - {"host"}
+        call = AWSRequest(request.method, url, {name: request.headers.get(name, "") for name in names}, params=signed)
         call.context["timestamp"] = query["X-Amz-Date"]
         auth = S3SigV4QueryAuth(Credentials(credential.split("/")[0], self._aws.secret_key), "s3", REGION)
         expected = auth.signature(auth.string_to_sign(call, auth.canonical_request(call)), call)

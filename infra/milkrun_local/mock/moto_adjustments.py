@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import json
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -114,7 +115,10 @@ def _normalise_response(state: Any, response: Any, service_action_name: str | No
 
 
 def _run_task(state: Any, hooks: Hooks, env: Any, normalised_parameters: dict[str, Any], **_: Any) -> None:
-    described = env.stack.pop()["Tasks"][0]
+    launched = env.stack.pop()
+    if launched.get("Failures"):
+        raise FailureEventException(_failure(env, CustomErrorName("AmazonECS.Unknown"), str(launched["Failures"])))
+    described = launched["Tasks"][0]
     task = hooks.start_task(normalised_parameters["overrides"])
     while task.exit_code() is None and env.is_running():
         time.sleep(_WATCH_SECONDS)
@@ -141,6 +145,9 @@ def _failure(env: Any, name: Any, cause: str) -> FailureEvent:
 
 
 def _invoke(_: Any, hooks: Hooks, name: str, qualifier: Any, body: Any, headers: Any, reply_headers: Any) -> bytes:
+    if headers.get("X-Amz-Invocation-Type") == "Event":
+        threading.Thread(target=hooks.invoke, args=(name, json.loads(body)), daemon=True).start()
+        return b""
     reply, failed = hooks.invoke(name, json.loads(body))
     if failed:
         reply_headers["x-amz-function-error"] = "Unhandled"

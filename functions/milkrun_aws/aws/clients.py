@@ -1,19 +1,13 @@
-"""The settings and the AWS clients of one process."""
+"""The AWS clients of one process."""
 
 from __future__ import annotations
 
-import functools
 import os
 import threading
 from typing import Any
 
 import boto3
 from botocore.config import Config
-from botocore.exceptions import BotoCoreError, ClientError
-
-from milkrun_aws.settings import Settings
-
-AWS_ERRORS = (BotoCoreError, ClientError)
 
 _CONFIG = Config(retries={"mode": "standard", "total_max_attempts": 3}, connect_timeout=3, max_pool_connections=16)
 _CONFIGS = {
@@ -25,34 +19,24 @@ _CONFIGS = {
 }
 
 
-class Cloud:
-    def __init__(self, settings: Settings, session: boto3.Session, endpoint_url: str | None = None) -> None:
-        self.settings = settings
+class Clients:
+    def __init__(self, session: boto3.Session, endpoint_url: str | None = None) -> None:
         self._session, self._endpoint_url = session, endpoint_url
         self._clients: dict[tuple[str, str | None], Any] = {}
         # Clients may be shared between threads, but the session that makes them may not.
         self._lock = threading.Lock()
 
-    def client(self, service: str, endpoint_url: str | None = None) -> Any:
+    def get(self, service: str, endpoint_url: str | None = None) -> Any:
         """DynamoDB's client takes and gives plain Python values."""
         with self._lock:
             if (service, endpoint_url) not in self._clients:
-                self._clients[service, endpoint_url] = self._new_client(service, endpoint_url or self._endpoint_url)
+                self._clients[service, endpoint_url] = self._new(service, endpoint_url or self._endpoint_url)
             return self._clients[service, endpoint_url]
 
-    def _new_client(self, service: str, endpoint_url: str | None) -> Any:
+    def _new(self, service: str, endpoint_url: str | None) -> Any:
         config = _CONFIG.merge(_CONFIGS.get(service, Config()))
         if service == "dynamodb":
             return self._session.resource(service, endpoint_url=endpoint_url, config=config).meta.client
         if service == "s3" and not (endpoint_url or os.environ.get("AWS_ENDPOINT_URL")):
             config = config.merge(Config(s3={**config.s3, "addressing_style": "virtual"}))
         return self._session.client(service, endpoint_url=endpoint_url, config=config)
-
-
-@functools.cache
-def current_cloud() -> Cloud:
-    return Cloud(Settings.from_environment(os.environ), boto3.Session())
-
-
-def error_code(error: Exception) -> str:
-    return str(error.response["Error"].get("Code")) if isinstance(error, ClientError) else type(error).__name__

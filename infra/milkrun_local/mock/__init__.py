@@ -1,0 +1,1 @@
+"""The deployed stack on moto, with function instances and a task runner."""

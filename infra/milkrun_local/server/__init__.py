@@ -1,0 +1,1 @@
+"""`milkrun serve`: the backend of SQLite, a folder, warm processes and the gateway's own sockets."""
