@@ -60,14 +60,14 @@ def test_the_role_check_refuses_what_the_template_does_not_grant(stack):
     assert requests.get(stack.aws.url, timeout=30).status_code == 403
 
 
-@pytest.mark.parametrize("service", ["estimate", "amazon"])
-def test_the_task_may_call_amazon_location_only_when_it_is_chosen(service):
-    template = Template("test", {"RoadService": service, "RoadMaxCells": "900"})
+@pytest.mark.parametrize("roads", ["estimate", "amazon"])
+def test_the_task_may_call_amazon_location_only_when_it_is_chosen(roads):
+    template = Template("test", {"RoadService": roads, "RoadMaxCells": "900"})
     provider = "arn:aws:geo-routes:us-east-1::provider/default"
-    assert RoleCheck(template).allows("TaskRole", "geo-routes:CalculateRouteMatrix", provider) == (service == "amazon")
+    assert RoleCheck(template).allows("TaskRole", "geo-routes:CalculateRouteMatrix", provider) == (roads == "amazon")
     (container,) = template.properties("TaskDefinition")["ContainerDefinitions"]
     variables = {entry["Name"]: entry["Value"] for entry in container["Environment"]}
-    assert (variables["MILKRUN_ROADS"], variables["MILKRUN_ROADS_MAX_CELLS"]) == (service, "900")
+    assert (variables["MILKRUN_ROADS"], variables["MILKRUN_ROADS_MAX_CELLS"]) == (roads, "900")
 
 
 @pytest.mark.parametrize(("name", "value"), [("Nonesuch", "1"), ("MaxWorkers", "41"), ("RoadService", "moon")])
