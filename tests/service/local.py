@@ -17,9 +17,10 @@ atexit.register(_resources.close)
 
 def _started(make):
     milkrun.warm_up()
-    log = _resources.enter_context(tempfile.NamedTemporaryFile("ab", suffix=".log"))  # noqa: SIM115
+    folder = _resources.enter_context(tempfile.TemporaryDirectory())
+    log = _resources.enter_context(Path(folder, "log").open("a"))  # noqa: SIM115
     service = _resources.enter_context(make([KEY, OTHER_KEY], parameters=PARAMETERS, threads=1, verbose=True, log=log))
-    service.log_file = log.name
+    service.log, service.log_file = log, log.name
     return service
 
 
@@ -31,7 +32,7 @@ def shared_server():
     folder = _resources.enter_context(tempfile.TemporaryDirectory())
     server = _started(functools.partial(Server, Path(folder), solvers=2))
     # Its handlers log from this process.
-    _output.stream = _resources.enter_context(Path(server.log_file).open("a"))  # noqa: SIM115
+    _output.stream = server.log
     return server
 
 

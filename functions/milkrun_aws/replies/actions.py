@@ -128,9 +128,4 @@ class Service(Laden, Placed, Lasting, AnyAction):
     includes_additional_vehicle_time: str | None = optional("The vehicle's AdditionalDoorstepTime, which it includes.")
 
 
-ACTIONS = (ShiftStart, ShiftEnd, Pause, Break, Overnight, Travel, TravelPart, LoadUnload, Charge, Service)
-
-Action = Annotated[
-    ShiftStart | ShiftEnd | Pause | Break | Overnight | Travel | TravelPart | LoadUnload | Charge | Service,
-    Field(discriminator="action_type"),
-]
+Action = ShiftStart | ShiftEnd | Pause | Break | Overnight | Travel | TravelPart | LoadUnload | Charge | Service

@@ -30,10 +30,14 @@ _ID = {"type": "string", "pattern": "^[0-9a-f]{64}$"}
 
 
 class _Schemas(GenerateJsonSchema):
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        described = super().default_schema(schema)
+        # Some lists may be left out but not sent empty, and a default must be something that a client could send.
+        return {key: value for key, value in described.items() if key != "default" or value != []}
+
     def tagged_union_schema(self, schema: Any) -> dict[str, Any]:
-        tagged = super().tagged_union_schema(schema)
         # The request tells the forms of a key apart by their content, and an empty list is more than one of them.
-        return tagged if "discriminator" in tagged else {"anyOf": tagged["oneOf"]}
+        return {"anyOf": super().tagged_union_schema(schema)["oneOf"]}
 
 
 @functools.cache

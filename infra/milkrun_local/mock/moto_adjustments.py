@@ -30,6 +30,10 @@ _WATCH_SECONDS = 0.05
 _ENDING_SECONDS = 5
 
 
+class _NoRoom(Exception):
+    """RunTask answered, but started no task."""
+
+
 class RunningTask(Protocol):
     def exit_code(self) -> int | None: ...
 
@@ -112,13 +116,12 @@ def _normalise_parameters(state: Any, parameters: Any, service_action_name: str 
 
 def _normalise_response(state: Any, response: Any, service_action_name: str | None = None) -> None:
     state._from_boto_response(response, _operation(state, service_action_name).output_shape)
+    if response.get("Failures"):
+        raise _NoRoom(response["Failures"])
 
 
 def _run_task(state: Any, hooks: Hooks, env: Any, normalised_parameters: dict[str, Any], **_: Any) -> None:
-    launched = env.stack.pop()
-    if launched.get("Failures"):
-        raise FailureEventException(_failure(env, CustomErrorName("AmazonECS.Unknown"), str(launched["Failures"])))
-    described = launched["Tasks"][0]
+    described = env.stack.pop()["Tasks"][0]
     task = hooks.start_task(normalised_parameters["overrides"])
     while task.exit_code() is None and env.is_running():
         time.sleep(_WATCH_SECONDS)
@@ -136,6 +139,8 @@ def _run_task(state: Any, hooks: Hooks, env: Any, normalised_parameters: dict[st
 def _name_error(state: Any, original: Callable[..., Any], env: Any, ex: Exception) -> Any:
     if isinstance(ex, ClientError):
         return _failure(env, CustomErrorName(f"ECS.{ex.response['Error']['Code']}"), str(ex))
+    if isinstance(ex, _NoRoom):
+        return _failure(env, CustomErrorName("AmazonECS.Unknown"), str(ex))
     return original(state, env=env, ex=ex)
 
 
