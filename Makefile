@@ -10,7 +10,7 @@ help:
 	@echo "make install  install milkrun and the local service into $(VENV)"
 	@echo "make test     run the tests (options for pytest go in ARGS)"
 	@echo "make lint     run ruff, mypy, import-linter and cfn-lint"
-	@echo "make format   format the code, and write docs/keys.md from the models"
+	@echo "make format   format the code, and write docs/keys.md and docs/replies.md from the models"
 	@echo "make pins     update constraints.txt"
 	@echo "make deploy   deploy to your AWS account"
 
@@ -41,6 +41,7 @@ format: $(VENV)/.with-dev
 	"$(BIN)/ruff" check --select I --fix .
 	"$(BIN)/ruff" format .
 	"$(BIN)/python" -m scripts.key_reference
+	"$(BIN)/python" -m scripts.reply_reference
 
 pins: $(VENV)/.with-dev
 	"$(BIN)/uv" pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -59,30 +59,34 @@ def _section(model: type[WireModel], schema: Schema) -> str:
     lines = [f"## {model.__name__}", "", inspect.getdoc(model) or "", "", "| Key | Value | Default | Meaning |"]
     lines.append("|---|---|---|---|")
     for field in keys_of(model).values():
-        value = _value(schema["properties"][field.alias])
+        value = value_of(schema["properties"][field.alias])
         spellings = ", ".join(f"`{other}`" for other, key in model.SPELLINGS.items() if key == field.alias)
         meaning = f"{field.description}" + (f" Also spelled {spellings}." if spellings else "")
         lines.append(f"| `{field.alias}` | {value} | {_default(field, value.endswith('time'))} | {meaning} |")
     return "\n".join(lines) + "\n"
 
 
-def _value(schema: Schema) -> str:
+def value_of(schema: Schema) -> str:
     if "$ref" in schema:
         name = schema["$ref"].rpartition("/")[2]
         return f"[{name}](#{name.lower()})"
     if options := schema.get("anyOf") or schema.get("oneOf"):
-        return " or ".join(_value(option) for option in options if option.get("type") != "null")
+        return " or ".join(value_of(option) for option in options if option.get("type") != "null")
     if "const" in schema:
         return f"`{schema['const']}`"
     if "enum" in schema:
         return ", ".join(f"`{name}`" for name in schema["enum"])
     if "format" in schema:
         return FORMATS[schema["format"]]
+    if "type" not in schema:
+        return "any"
+    if isinstance(schema.get("additionalProperties"), dict):
+        return f"object of {value_of(schema['additionalProperties'])}"
     if "prefixItems" in schema:
-        parts = list(map(_value, schema["prefixItems"]))
+        parts = list(map(value_of, schema["prefixItems"]))
         return f"pair of {parts[0]}" if len(parts) == 2 else "list"
     if schema["type"] == "array":
-        return f"list of {_value(schema['items'])}"
+        return f"list of {value_of(schema['items'])}"
     kinds = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
     return " or ".join(TYPES.get(kind, str(kind)) for kind in kinds)
 

@@ -73,7 +73,7 @@ class Overnight(Placed, Lasting, AnyAction):
 
 class Driving(Shape):
     distance_km: float = key("Its length.")
-    geometry: Any = optional("With OutputGeometry, its line on the road.")
+    geometry: list[LatLon] | None = optional("With OutputGeometry, its line on the road.")
 
 
 class Travel(Driving, Placed, Lasting, AnyAction):
