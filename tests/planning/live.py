@@ -22,7 +22,7 @@ from .fuzz.requests import any_features
 from .solving import solve
 
 LOCKED, AS_PLANNED, REPORTED = WAYS = ("locked", "as planned", "reported")
-QUICKLY = {"time_limit": 0.02}
+ITERATIONS, UNHURRIED = 400, {"time_limit": 60}
 # Each plan was the best for the work known then, so the whole need not be the best for the work that came.
 HINDSIGHT = ("needless", "than need be", "is early", "LateSecond")
 FILLERS = ("WAIT", "BREAK", "DEBRIEF", "SHIFTEND")
@@ -31,6 +31,9 @@ FILLERS = ("WAIT", "BREAK", "DEBRIEF", "SHIFTEND")
 def lawful_request(seed, way):
     """Nothing is forced. Rules that a done job meets by definition are kept only where nothing is ever done."""
     body = any_features(seed) | {"FinalOutputChoice": "BestCost", "ReformatBrokenTravel": seed % 4 == 0}
+    body["MaximumIterations"] = ITERATIONS
+    for driver in body["Drivers"] if way == REPORTED else []:  # totals cannot tell of half a split break
+        driver["DrivingBreakPartTwo"] = driver.get("DrivingBreakDuration", "45m")
     for key in ("PlanAllJobs", "CurrentDateTime"):
         body.pop(key, None)
     for job in body["Jobs"]:
@@ -51,7 +54,7 @@ class Day:
         self.tied |= {name for job in jobs if "Connected" in job for name in (job["IdString"], job["Connected"])}
         self.to_come = [job for job in jobs[1:] if job["IdString"] not in self.tied and self.rng.random() < 0.35]
         self.body["Jobs"] = [job for job in jobs if job not in self.to_come]
-        self.plan = solve(self.body, **QUICKLY).solution
+        self.plan = solve(self.body, **UNHURRIED).solution
         self.driven = [deepcopy(entry) for entry in self.plan["Schedule"] if entry["Actions"]]
         self.violations, self.has_slipped, self.excused = [], False, set(HINDSIGHT)
 
@@ -59,7 +62,7 @@ class Day:
         days = self.body["NumDays"]
         for now in sorted(self._moment(days) for _ in range(self.rng.randint(2, 4) + days)):
             self._change_work(now)
-            plan = solve(self._request_at(now), **QUICKLY).solution
+            plan = solve(self._request_at(now), **UNHURRIED).solution
             assert self.has_slipped or not plan["Violations"], f"penalties with no delay: {plan['Violations'][:2]}"
             before, self.plan = self.driven, plan
             self.driven = self._stitched(now)

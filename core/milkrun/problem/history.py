@@ -201,6 +201,7 @@ class Historian:
         name, off, on = step.job, [], []
         if step.kind == "LOAD_UNLOAD":
             off, on = step.get("Unload", []), step.get("Load", [])
+            state.returned = state.served
             history.movements += [Movement(moved, step.get("Depot"), state.day) for moved in off + on]
         elif name:
             off, on = [self.pickups.get(name, name)] * (step.kind == "DELIVER"), [name] * (step.kind == "COLLECT")
@@ -219,6 +220,7 @@ class Historian:
 
     def _head_for(self, state: State, steps: list[Step]) -> None:
         """`steps` starts with the journey that the vehicle is on."""
+        state.begun = True
         state.pause_until(steps[0].start)
         state.next_job = next((step.job for step in steps[1:] if step.kind not in PAUSES), None)
         state.next_base = None if state.next_job else self.places.find(steps[0].destination)

@@ -12,11 +12,11 @@ from milkrun.problem.remaining import Remaining, is_closed
 from milkrun.problem.staffing import Staffing
 from milkrun.problem.states import State
 from milkrun.problem.tables import NONE, Past, Spell
-from milkrun.schema import Request
+from milkrun.schema import Request, Vehicle
 from milkrun.travel import Travel
 
 
-def _past_row(request: Request, state: State) -> dict[str, Any]:
+def _past_row(request: Request, vehicle: Vehicle, state: State) -> dict[str, Any]:
     breaks_are_work = request.working_time_includes_breaks or request.breaks_mode == "Segmented"
     copied = (
         "begun",
@@ -33,7 +33,8 @@ def _past_row(request: Request, state: State) -> dict[str, Any]:
     return {name: getattr(state, name) for name in (*copied, "served", "delivered", "collected", "emptying")} | {
         "resumed": True,
         "over": state.ended is not None,
-        "closed": is_closed(request, state),
+        "closed": is_closed(request, state)
+        or (vehicle.suppress_depot_reload and state.returned and not state.on_board),
         "ended": state.ended or 0,
         "working": state.free - state.start - (0 if breaks_are_work else state.breaks),
     }
@@ -47,7 +48,10 @@ def past_tables(
     residue = np.zeros((len(pasts) if sequenced else 0, compartments + 1), np.int64)
     goods = {job.id_string: types.number(job.type) for job in whole.jobs if sequenced}
     for shift, state in remaining.states.items():
-        row = _past_row(whole, state) | {"first_spell": len(spells), "spells": len(state.spells)}
+        row = _past_row(whole, whole.vehicles[shift // whole.num_days], state) | {
+            "first_spell": len(spells),
+            "spells": len(state.spells),
+        }
         row["place"] = travel.place_of(state.point) if state.point else 0
         for name, value in row.items():
             pasts[name][shift] = value

@@ -208,7 +208,7 @@ class Past(Struct):
     resumed: bool
     begun: bool  # False on the morning after a night with the vehicle
     over: bool  # it has ended, though more work may reopen it
-    closed: bool  # it is an earlier day's
+    closed: bool  # it can take no more: it is an earlier day's, or is back from its one run
     place: Int32
     free: Int32  # when the vehicle can leave there
     ended: Int32
