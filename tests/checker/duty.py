@@ -6,6 +6,7 @@ from functools import cached_property
 from .request import DAY, seconds
 
 SERVICES = {"DELIVER": "delivery", "COLLECT": "collection", "VISIT": "visit"}
+RESTED_DRIVING = "driving that a break has made up for"
 
 
 def timed(printed):
@@ -30,6 +31,10 @@ def with_whole_journeys(actions):
         if "EndLatLon" in action:
             journey = None
     return joined
+
+
+def _total(timeline, kind):
+    return sum(end - start for start, end, other in timeline if ("drive" if other == RESTED_DRIVING else other) == kind)
 
 
 @dataclass(eq=False)
@@ -93,11 +98,11 @@ class Duty:
         return sorted(part for part in parts if part[1] > part[0])
 
     def total(self, kind):
-        return sum(end - start for start, end, other in self.timeline if other == kind)
+        return _total(self.timeline, kind)
 
     def left(self, kind):
         """The part of `total` that is not past."""
-        return self.total(kind) - sum(end - start for start, end, other in self.past if other == kind)
+        return self.total(kind) - _total(self.past, kind)
 
     def driving_within(self, journey):
         return [(a, b) for a, b, kind in self.timeline if kind == "drive" and journey["start"] <= a < journey["end"]]

@@ -76,7 +76,11 @@ def _depot_visit(plan, duty, action):
     plan.must(moved, f"{who}: moves nothing")
 
     preloaded = at == 0 and vehicle.get("PreLoaded") and duty is duty.tour[0] and not duty.resumed
-    after_shift = at == len(stops) - 1 and vehicle.get("UnloadAfterShift", True) and not action["Load"]
+    after_shift = (
+        action is duty.of(*SERVICES, "LOAD_UNLOAD", "CHARGE")[-1]
+        and vehicle.get("UnloadAfterShift", True)
+        and not action["Load"]
+    )
     length = span(depot, "LoadingTime", 0) + span(vehicle, "DepotLoadingTime", 0)
     length = min(
         length + sum(span(job, "LoadTime", "1m") for job in moved), span(vehicle, "MaximumLoadUnloadTime", "12h")

@@ -1,6 +1,8 @@
 """A resumed shift goes on from the state that the request gives, and what is on board stays with its vehicle."""
 
-from .duty import Duty, timed, with_whole_journeys
+from itertools import accumulate
+
+from .duty import RESTED_DRIVING, Duty, timed, with_whole_journeys
 from .request import DAY, place, seconds, span
 
 TOTALS = ("ShiftStartTime", "DrivingTime", "BreakTime")
@@ -24,9 +26,8 @@ def past_of(duty, solution):
 def _from_totals(keys, day, free):
     start, driving, breaks = (seconds(keys[key]) for key in TOTALS)
     start, since = start + (day - 1) * DAY, seconds(keys["DrivingSinceBreak"])
-    edges = [start, start + driving - since, start + driving - since + breaks, start + driving + breaks, free]
-    parts = zip(edges, edges[1:], ("drive", "BREAK", "drive", "work"), strict=False)
-    return [part for part in parts if part[1] > part[0]]
+    edges = [*accumulate([start, driving - since, breaks, span(keys, "WaitTime", 0), since]), free]
+    return list(zip(edges, edges[1:], (RESTED_DRIVING, "BREAK", "WAIT", "drive", "work"), strict=False))
 
 
 def check(plan):

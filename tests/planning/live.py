@@ -24,7 +24,7 @@ from .solving import solve
 LOCKED, AS_PLANNED, REPORTED = WAYS = ("locked", "as planned", "reported")
 ITERATIONS, UNHURRIED = 400, {"time_limit": 60}
 # Each plan was the best for the work known then, so the whole need not be the best for the work that came.
-HINDSIGHT = ("needless", "than need be", "is early", "LateSecond")
+HINDSIGHT = ("needless", "than need be", "is early", "LateSecond", "a tour with no work")
 FILLERS = ("WAIT", "BREAK", "DEBRIEF", "SHIFTEND")
 
 
@@ -34,14 +34,15 @@ def lawful_request(seed, way):
     body["MaximumIterations"] = ITERATIONS
     for driver in body["Drivers"] if way == REPORTED else []:  # totals cannot tell of half a split break
         driver["DrivingBreakPartTwo"] = driver.get("DrivingBreakDuration", "45m")
-    for key in ("PlanAllJobs", "CurrentDateTime"):
+    # Where a wait is work, a delay could itself be what misses a break.
+    for key in ("PlanAllJobs", "CurrentDateTime") + ("WaitsCountAsBreaks",) * (way == REPORTED):
         body.pop(key, None)
     for job in body["Jobs"]:
         for key in ("Day", "RunOrder") + ("SequenceOrder", "SequenceGroupId") * (way != LOCKED):
             job.pop(key, None)
     if way != LOCKED:
         rules = body.get("JobConstraints", [])
-        body["JobConstraints"] = [["Before", "Some", *names] for kind, _, *names in rules if kind == "Before"]
+        body["JobConstraints"] = [["Before", "All", *names] for kind, _, *names in rules if kind == "Before"]
     return body
 
 

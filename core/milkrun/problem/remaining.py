@@ -120,7 +120,7 @@ class _Reducer:
                 first.append(name)
             if job.service == "collection":
                 self.done.add(name)
-                state.collected = True
+                state.collected |= state.is_given
         if state.next_job:
             name = state.next_job
             job = self.rewritten.get(name, self.jobs[name])

@@ -58,14 +58,19 @@ class State:
     def given(cls, keys: Underway, moments: Moments) -> State:
         """The keys do not say when the breaks were, so they are taken to have been as early as can be."""
         driven = keys.driving if keys.driving_since_break is None else keys.driving_since_break
-        work = max(moments.free - moments.start - keys.break_time, 0)
+        work = max(moments.free - moments.start - keys.break_time - keys.wait_time, 0)
         charged, metres = keys.distance_since_charge_km is not None, round(1000 * keys.distance_km)
         return cls(
             *moments,
             point=keys.point,
             driver=keys.driver_id,
-            spells=[Spell(0, 0, keys.break_time, True), Spell(work, keys.driving), Spell()],
-            given_spells=2,
+            spells=[
+                Spell(0, 0, keys.break_time, True),
+                Spell(0, 0, keys.wait_time),
+                Spell(work, keys.driving),
+                Spell(),
+            ],
+            given_spells=3,
             driven=driven,
             metres=metres,
             since_charge=round(1000 * (keys.distance_since_charge_km or 0)) if charged else metres,
@@ -118,6 +123,8 @@ class State:
 
     def keys(self, driver: Driver | None, waits_are_rests: bool) -> dict[str, Any]:
         """As a request's Underway would say it. That knows less: not when each rest was."""
+        least = driver.work_qualifying_break_duration if driver else 0
+        waits = sum(spell.pause for spell in self.spells if not spell.is_break and spell.pause >= least)
         keys = {
             "ShiftStartTime": format_time(self.start - self.day * DAY),
             "LocationLatLong": [round(self.point.lat, 7), round(self.point.lon, 7)] if self.point else None,
@@ -129,6 +136,7 @@ class State:
             "DrivingTime": format_time(self.driving),
             "DrivingSinceBreak": format_time(self._driving_since_break(driver, waits_are_rests)),
             "BreakTime": format_time(self.breaks),
+            "WaitTime": format_time(waits) if waits else None,
             "DistanceKm": self.metres / 1000,
             "DistanceSinceChargeKm": self.since_charge / 1000 if self.charged else None,
             "JobsDone": self.jobs,

@@ -158,7 +158,8 @@ def follow_duty(draft: Draft, duty: Duty, shift: int) -> None:
         first += 1
     for index in range(first, duty.last):
         stop = draft.stops[index]
-        between_jobs = index > first and max(stop.kind, draft.stops[index - 1].kind) < DEPOT
+        is_bound_for_it = index == first < own.locked and draft.problem.pasts[shift].served
+        between_jobs = (index > first or is_bound_for_it) and max(stop.kind, draft.stops[index - 1].kind) < DEPOT
         if own.locked and index <= own.locked:
             last_place, place = place, _keep_the_way(draft, duty, place, index)
             between_jobs &= place == last_place

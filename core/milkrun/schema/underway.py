@@ -37,6 +37,7 @@ class Underway(Located):
     driving_time: Hours = key(0, "The driving so far in this shift.")
     driving_since_break: Hours | None = key(None, "The driving since the last full driving break. By default all.")
     break_time: Duration = key(0, "The breaks taken so far, in all.")
+    wait_time: Duration = key(0, "The waits so far that were long enough to count as breaks, in all.")
     distance_km: Amount = key(0.0, "The distance so far in this shift.")
     distance_since_charge_km: Amount | None = key(None, "The range used, if it has charged during this shift.")
     jobs_done: Count = key(0, "How many jobs it has done in this shift, for MaximumJobs.")

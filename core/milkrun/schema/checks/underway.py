@@ -38,8 +38,8 @@ def _check_times(request: Request, findings: Findings, vehicle: Vehicle, state: 
         findings.add(vehicle, "Underway", "needs a CurrentDateTime within the plan's days")
     elif free < start:
         findings.wrong(vehicle, "Underway.FreeTime", format_time(free - day * DAY), "that is before ShiftStartTime")
-    elif state.driving + state.break_time > so_far:
-        reason = f"with BreakTime that is more than the {format_time(so_far)} that the shift has lasted"
+    elif state.driving + state.break_time + state.wait_time > so_far:
+        reason = f"with BreakTime and WaitTime that is more than the {format_time(so_far)} that the shift has lasted"
         findings.wrong(vehicle, "Underway.DrivingTime", format_time(state.driving), reason)
     if (state.driving_since_break or 0) > state.driving:
         since = format_time(state.driving_since_break or 0)
