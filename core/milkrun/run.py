@@ -85,8 +85,9 @@ class Run:
             self.statistics = Statistics(self.monitor, paced_from)
             self._report()
             Strategy(threads, self.monitor, None if counted else self.exchange).run()
+        plans = self.monitor.final_plans(self.final)
         self._send_statistics()
-        return writer.write(archive.choose(self.final))
+        return writer.write(plans)
 
     def _random(self) -> np.random.Generator:
         if self.random_seed is None and self.request.maximum_iterations is None:

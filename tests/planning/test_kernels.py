@@ -18,6 +18,7 @@ from milkrun.rules.walk import walk
 from milkrun.schema import read_request
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.insertion.best import IF_LEGAL, begin_placing
 from milkrun.search.insertion.single import try_route
 from milkrun.search.operators.annealing import anneal, place_job
 from milkrun.search.operators.srex import exchange_routes
@@ -27,7 +28,7 @@ from milkrun.search.parallel.decomposition import Decomposer
 from milkrun.search.params import SWEEP_WIDTH
 from milkrun.search.routes.edit import SLIGHT_BLAME
 from milkrun.search.solutions.objective import COST, Objective
-from milkrun.search.state.structs import UNBOUNDED, Candidate, Signal
+from milkrun.search.state.structs import UNBOUNDED, Signal
 from milkrun.travel import build_travel
 from tests.checker import faults
 
@@ -90,12 +91,7 @@ def walked_insertions(searcher, route, new):
 def bounded_insertions(searcher, route, new):
     """The gaps that the bounds leave to the walk, and the best of those that they settle alone."""
     search = searcher.search
-    search.placing.stamp, search.placing.cutoff, search.placing.candidate_count = (
-        search.placing.stamp + 1,
-        UNBOUNDED / 2,
-        0,
-    )
-    search.placing.chosen = Candidate(route=NONE)
+    begin_placing(search, new, UNBOUNDED)
     try_route(search, route, new)
     listed = array(search.placing.candidates)[: search.placing.candidate_count]
     return {*listed.first_after.tolist(), *listed.second_after.tolist()}, search.placing.chosen
@@ -105,7 +101,7 @@ def half_planned(body):
     searcher = worker_for(body)
     searcher.settings.blink_rate = 0
     for number in searcher.unplanned().tolist()[::2]:
-        place_job(searcher.search, number)
+        place_job(searcher.search, number, IF_LEGAL)
     kinds, routes = array(searcher.problem.tasks).kind, array(searcher.search.routes)
     waiting = [number for number in searcher.unplanned().tolist() if kinds[number] in (DELIVER, VISIT)]
     return searcher, [

@@ -11,8 +11,7 @@ from milkrun.problem.tables import COLLECT, NONE, TOO_FAR
 from milkrun.rules import faults
 from milkrun.rules.stock import has_stock
 from milkrun.search.construction.builder import Builder
-from milkrun.search.engine.searcher import Searcher
-from milkrun.search.insertion.diagnosis import FITS, diagnose
+from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.state.structs import Search
 
 NAMES_SHOWN = 8
@@ -36,14 +35,6 @@ def _reason(code: str, message: str) -> dict[str, str]:
 class Reasons:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.model = builder, builder.objective.model
-        self.alone: dict[int, int] = {}
-
-    @cached_property
-    def _empty(self) -> Searcher:
-        searcher = Searcher(self.builder.searcher.stats, self.builder.objective, self.builder.searcher.random)
-        searcher.aim_at({"Cost": 1.0})
-        searcher.settings.blink_rate, searcher.settings.walks_failed = 0.0, 40
-        return searcher
 
     @cached_property
     def _rules(self) -> dict[str, list[str]]:
@@ -66,9 +57,7 @@ class Reasons:
             return _reason("COMPROMISED", "Its shift is compromised, and no other can take it.")
         if array(model.problem.barred)[job, 0] & TOO_FAR:
             return _reason("RANGE", "It is beyond MaximumPlannableDistance from every vehicle's start.")
-        if job not in self.alone:
-            self.alone[job] = diagnose(self._empty.search, job)
-        fault = self.alone[job]
+        fault = self.builder.prospects.fault_alone(job)
         if fault == FITS and _is_out_of_stock(self.builder.searcher.search, job):
             fault = faults.STOCK
         if fault != FITS:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import BEFORE, DAY, DEPOT, NEVER, NONE, SEQUENCE, TOGETHER, Tie
+from milkrun.problem.tables import BEFORE, DAY, NEVER, NONE, SEQUENCE, TOGETHER, Tie
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, breach, is_elsewhere, position_of
 
@@ -26,9 +26,7 @@ def _share_the_route(draft: Draft, tie: Tie) -> bool:
             first, last, here = min(first, position), max(last, position), here + 1
     if draft.stops[first].tour != draft.stops[last].tour:
         return False
-    for index in range(first, last + 1 if tie.kind == TOGETHER else first):
-        here -= draft.stops[index].kind < DEPOT
-    return tie.kind != TOGETHER or here == 0
+    return tie.kind != TOGETHER or here == last - first + 1
 
 
 @kernel

@@ -13,6 +13,8 @@ JOBS_AT_ONCE = 512  # for one thread to list, so that the threads end together
 # Values, in hops
 TIE_BREAK = 1e-7  # far below a printed difference, and above rounding
 CRAM_BONUS = 20  # a job on a Locking shift outweighs any ordinary detour
+OUTLYING_RATE = 3  # times the median: a dearer vehicle or driver counts as this in the value of a hop
+IDLE_TIME_WEIGHT = 1.05  # times the weight on balance
 BLAME_VALUE = 1e6  # a penalty outweighs any cost
 
 # Sizes, in jobs
@@ -81,6 +83,10 @@ TEAMS_TRIED = 6
 LENIENT_WALKS = 24  # the bounds cannot rank penalties, so only walks can
 MID_DAY_NIGHT_RATE = 0.3  # a night nearly always belongs after the day's last stop
 MOST_DIAGNOSES = 400  # walks to find why one job is unplanned
+TOGETHER_BLOCK_RATE, SCATTERED_BLOCK_RATE = 0.8, 0.2  # one at a time, tied jobs find a better order, if they fit
+LAST_LOOK_WALKS = 50_000  # shared among a final plan's unplanned jobs: a quarter of a second at most
+LAST_LOOKS = 5  # a job that is planned seldom opens a place for another
+LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tried only near its neighbours
 
 # Keeping routes in step
 MOST_PROPAGATIONS = 64  # beyond four for each route; more means that two routes keep pushing each other later
@@ -90,7 +96,7 @@ POLISHING_PASSES = 6
 # Operators
 SWEEP_WIDTH = 32  # jobs whose routes fit in the cache together
 WHOLE_TIE_RATE = 0.5  # a whole tie can change route, and a part of one can only be reordered
-LARGEST_TIE_MOVED = 40
+LARGEST_TIE_MOVED = 200
 CUTS_TRIED, PARTNERS_TRIED = 6, 12  # a good tail swap joins near neighbours
 ORDER_WEIGHTS = (4, 4, 2, 1, 2, 1, 1)  # of the orders in `recreate.py`; the first four are SISR's
 UNPLANNED_TRIED = 3  # in an iteration: most will not fit, and each costs a wide look
@@ -103,6 +109,26 @@ PENALISED_CENTRE_RATE, PENALISED_ROUTE_MOVE_RATE = 0.5, 0.7  # penalties outrank
 PENALISED_DRAWS = 100
 NIGHT_AT_BASE_RATE = 0.25  # it pays less often than a night away
 STOP_MOVE_REACH = 3  # positions
+
+# Making room
+SQUEEZE_SHARES = (0.15, 0.6)  # of a round: at first, and if few jobs are then out, as those outrank any cost
+NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
+FIRST_TURN, TURN_GROWTH = 0.02, 1.3  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
+MOST_FORCED = 100  # with more jobs out the fleet is simply too small
+SHORT_CUT, MOST_BASES = 0.9, 20  # of the direct way; rounding alone never saves this much
+SMALL_ROUTE_SHAKE = 1.5  # so that the route given up is not always the same
+RELIEF_HEATS = (0.3, 0.002)  # in strain, of which a job's worth of overload is 1. An exact fit needs the cold end
+RELIEF_COST_HEAT = 3.0  # hops: enough to keep the routes compact
+TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
+TRADES_AN_ITERATION = 12  # they take about as long as one removal and reinsertion
+STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.6, 0.2
+TRADE_REACH = 60  # neighbours
+LONGEST_TRADE = 3  # stops
+
+# Tidying
+EQUAL_VALUE = 1e-10  # hops: above rounding, and below a tie-break
+TIDYING_PASSES = 10
+CALLS_COMPARED, SHIFTS_COMPARED = 12, 64  # these bound the work at a large site, and in a large fleet
 
 # First plans
 DEPOTS_TRIED, BASE_NIGHTS_TRIED, CREWS_TRIED = 4, 3, 8  # these bound the walks for one given tour
@@ -129,7 +155,6 @@ SUBSIDY, SUBSIDY_ENDS = 0.05, 0.6  # of the mean value of a route
 # How a round is spent
 TINY_ROUND, TINY_ROUNDS = 0.03, 3  # seconds, and the fewest rounds
 TINY_PATIENCE = 2500  # the effort without a gain that ends a tiny request
-SQUEEZE_SHARE = 0.15
 MODEST_SHARE, LARGE_SHARE = 0.1, 0.4  # for saving vehicles
 MODEST_FIXED_COSTS, LARGE_FIXED_COSTS = 0.15, 0.7  # the share of the plan's value that calls for each
 SAVING_FROM = 10  # with less effort, the time is better spent on annealing

@@ -11,7 +11,9 @@ import numpy as np
 from milkrun.jit import array
 from milkrun.search.construction.forcing import load_forced
 from milkrun.search.construction.warm_start import load_seed
+from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.params import LAST_LOOK_GAPS, LAST_LOOK_WALKS
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
 
@@ -20,6 +22,7 @@ class Builder:
     def __init__(self, searcher: Searcher, objective: Objective, weights: Weights) -> None:
         self.searcher, self.objective, self.problem = searcher, objective, searcher.problem
         searcher.aim_at(weights)
+        self.prospects = Prospects(searcher.stats, objective)
         self.nothing = searcher.solution()
         groups = array(self.problem.shifts).group.reshape(-1, self.problem.days)
         ranks, alike = array(self.problem.vehicles).load_rank, defaultdict(list)
@@ -51,12 +54,26 @@ class Builder:
         return plans
 
     def finish(self, solution: Solution) -> Solution:
-        """Gives each shift its best start, and the most work to the vehicles that LoadPriority prefers."""
+        """Tidies it, gives each shift its best start, and the most work to the vehicles that LoadPriority prefers."""
         self.searcher.load(solution)
+        self.searcher.tidy()
         self.searcher.polish()
         if self.ranked_fleets:
             self.searcher.load(self._by_load_priority(self.searcher.solution()))
         return self.searcher.solution()
+
+    def with_all_that_fits(self, solution: Solution) -> Solution:
+        """Tries each unplanned job in every position, so that FLEET_FULL is true of the plan as it stands."""
+        searcher, unplanned = self.searcher, len(solution.unplanned(self.problem))
+        if unplanned == 0:
+            return solution
+        searcher.load(solution)
+        if unplanned * (self.problem.jobs - unplanned) <= LAST_LOOK_GAPS:
+            searcher.look_everywhere(max(LAST_LOOK_WALKS // unplanned, searcher.settings.walks_failed))
+        searcher.place_unplanned()
+        searcher.suit_routes(False)
+        fuller = searcher.solution()
+        return fuller if self.objective.standing(fuller) < self.objective.standing(solution) else solution
 
     def _by_load_priority(self, solution: Solution) -> Solution:
         days, routes, duties = self.problem.days, solution.routes.copy(), solution.duties.copy()

@@ -1,71 +1,135 @@
 """Makes room: for unplanned jobs, and then for the jobs of a whole route, so that its vehicle is saved.
 
-Cost is set aside here. A plan is taken if the jobs that it leaves out have been left out less often
-(Christiaens and Vanden Berghe, 2020), so the jobs that are hard to place get their places first.
+Cost is set aside here, and two means take turns. Squeezing takes a plan if the jobs that it leaves out have been left
+out less often (Christiaens and Vanden Berghe, 2020), so the jobs that are hard to place get their places first. Relief
+forces jobs in, and then works off the overload and lateness. It finds the last few units of room in a full fleet.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
 import numpy as np
 
 from milkrun.jit import array
-from milkrun.problem.tables import DELIVER
+from milkrun.problem.tables import DELIVER, NEVER
+from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.operators.annealing import give_up_route
-from milkrun.search.parallel.threads import Threads, Watcher, fixed
-from milkrun.search.params import SQUEEZING_HEAT
+from milkrun.search.operators.relief import relieve
+from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
+from milkrun.search.params import (
+    FIRST_TURN,
+    GLANCE_JOBS,
+    MOST_FORCED,
+    NEAR_MISS,
+    NEAR_MISS_JOBS,
+    RELIEF_HEATS,
+    SMALL_ROUTE_SHAKE,
+    SQUEEZE_SHARES,
+    SQUEEZING_HEAT,
+    TURN_GROWTH,
+)
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
 
 
-def _squeeze(
-    threads: Threads, solution: Solution, weights: Weights, until: float, watch: Watcher, drop_route: bool
-) -> Solution:
-    """Returns the plan with the fewest jobs out. Ends as soon as one has none."""
-    threads.begin([solution], weights, tracking=True)
+@dataclass
+class RoomMaker:
+    threads: Threads
+    prospects: Prospects
+    weights: Weights
+    watch: Watcher
 
-    def prepare(number: int, searcher: Searcher) -> None:
-        if drop_route:
-            smallest = np.argsort(solution.routes["jobs"] * searcher.random.uniform(1, 1.5, len(solution.routes)))
-            give_up_route(searcher.search, int(solution.routes["shift"][smallest[number % len(smallest)]]))
-            searcher.search.mode.most_routes = len(solution.routes) - 1
-        searcher.search.mode.squeezing, searcher.search.record.best_value = True, searcher.search.unplanned.count
-        array(searcher.search.scratch.absences)[:] = 0
+    def __post_init__(self) -> None:
+        self.timer, self.objective, self.most_routes = self.threads.timer, self.threads.objective, NEVER
+        self.absences: Any = np.zeros((len(self.threads.searchers), self.threads.problem.jobs), np.int32)
 
-    threads.each(prepare)
-    seconds = until - threads.timer.now()
-    while (
-        all(searcher.search.unplanned.count for searcher in threads.searchers)
-        and threads.timer.now() < until
-        and watch(fixed(solution))
-    ):
-        threads.epoch(seconds, SQUEEZING_HEAT)
-    found = [searcher.solution() for searcher in threads.searchers]
-    for searcher in threads.searchers:
-        searcher.search.mode.squeezing, searcher.search.mode.most_routes = False, len(threads.problem.shifts)
-        if searcher.search.record.improved:
-            found.append(Solution.of(threads.problem, searcher.search.record.best))
-    return min(found, key=lambda plan: threads.objective.rank(plan, weights))
+    def _begin(self, solution: Solution, tracking: bool) -> None:
+        self.threads.begin([solution], self.weights, tracking)
+        for searcher in self.threads.searchers:
+            searcher.search.mode.most_routes = self.most_routes
 
+    def _squeeze(self, solution: Solution, seconds: float) -> list[Solution]:
+        """Ends as soon as a thread has no job out."""
+        searchers, until = self.threads.searchers, self.timer.now() + seconds
+        self._begin(solution, tracking=True)
+        for searcher, absences in zip(searchers, self.absences, strict=True):
+            search = searcher.search
+            search.mode.squeezing, search.record.best_value = True, search.unplanned.count
+            search.scratch.absences = absences
+        while all(searcher.search.unplanned.count for searcher in searchers) and self.timer.now() < until:
+            self.threads.epoch(seconds, SQUEEZING_HEAT)
+            if not self.watch(fixed(solution)):
+                break
+        for searcher in searchers:
+            searcher.search.mode.squeezing = False
+        return [plan for searcher in searchers for plan in (searcher.solution(), searcher.best())]
 
-def fit_more_jobs(threads: Threads, solution: Solution, weights: Weights, seconds: float, watch: Watcher) -> Solution:
-    squeezed = _squeeze(threads, solution, weights, threads.timer.now() + seconds, watch, False)
-    return min(solution, squeezed, key=threads.objective.standing)
+    def _relieve(self, solution: Solution, hopeful: list[int], seconds: float, all_at_once: bool) -> list[Solution]:
+        """Ends as soon as a thread has no strain left."""
+        threads = self.threads
+        self._begin(solution, tracking=False)
 
+        def force(_number: int, searcher: Searcher) -> None:
+            one = hopeful[int(searcher.random.integers(len(hopeful), size=2).min())]
+            searcher.force(hopeful if all_at_once else [one])
 
-def _fewest_routes(threads: Threads) -> int:
-    problem = threads.problem
-    if array(problem.vehicles).reloads.any():
-        return 1
-    delivered = array(problem.amounts)[array(problem.tasks).kind[: problem.jobs] == DELIVER].sum(axis=0)
-    return max(int(np.ceil(delivered / np.maximum(array(problem.room).max(axis=0), 1)).max()), 1)
+        threads.each(force)
+        for _, heat in Cooling(seconds, *RELIEF_HEATS).steps(self.timer):
+            threads.epoch(seconds, heat, step=relieve)
+            is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
+            if is_relieved or not self.watch(fixed(solution)):
+                break
+        return threads.each(lambda _, searcher: searcher.end_strain())
 
+    def _make_room(self, solution: Solution, soon: float, at_last: float) -> Solution:
+        """Goes on past `soon` only while few jobs are out. A turn that gains nothing makes the next ones longer."""
+        seconds = FIRST_TURN * max(self.threads.problem.jobs / GLANCE_JOBS, 1)
+        few = max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS)
+        for turn in count():
+            hopeful = self.prospects.hopeful(solution)
+            left = (at_last if len(hopeful) <= min(few, MOST_FORCED) else soon) - self.timer.now()
+            if not hopeful or left <= 0 or not self.watch(fixed(solution)):
+                break
+            if turn % 2 or len(hopeful) > MOST_FORCED:
+                found = self._squeeze(solution, min(seconds, left))
+            else:
+                found = self._relieve(solution, hopeful, min(seconds, left), all_at_once=turn % 4 == 0)
+            best, standing = self.threads.best(found, self.weights), self.objective.standing
+            seconds *= 1.0 if standing(best) < standing(solution) else TURN_GROWTH
+            solution = min(best, solution, key=standing)
+        for searcher in self.threads.searchers:
+            searcher.search.mode.most_routes = NEVER
+        return solution
 
-def save_vehicles(threads: Threads, solution: Solution, weights: Weights, seconds: float, watch: Watcher) -> Solution:
-    until, standing = threads.timer.now() + seconds, threads.objective.standing(solution)
-    while len(solution.routes) > _fewest_routes(threads) and threads.timer.now() < until:
-        smaller = _squeeze(threads, solution, weights, until, watch, True)
-        if threads.objective.standing(smaller) > standing or len(smaller.routes) >= len(solution.routes):
-            break
-        solution = smaller
-    return solution
+    def fit_more_jobs(self, solution: Solution, round_seconds: float) -> Solution:
+        soon, at_last = (self.timer.now() + share * round_seconds for share in SQUEEZE_SHARES)
+        return min(solution, self._make_room(solution, soon, at_last), key=self.objective.standing)
+
+    def _fewest_routes(self) -> int:
+        problem = self.threads.problem
+        if array(problem.vehicles).reloads.any():
+            return 1
+        delivered = array(problem.amounts)[array(problem.tasks).kind[: problem.jobs] == DELIVER].sum(axis=0)
+        return max(int(np.ceil(delivered / np.maximum(array(problem.room).max(axis=0), 1)).max()), 1)
+
+    def _without_a_route(self, solution: Solution) -> Solution:
+        """One of the smallest."""
+        searcher, routes = self.threads.searchers[0], solution.routes
+        self._begin(solution, tracking=False)
+        smallest = np.argmin(routes["jobs"] * searcher.random.uniform(1, SMALL_ROUTE_SHAKE, len(routes)))
+        give_up_route(searcher.search, int(routes["shift"][smallest]))
+        return searcher.solution()
+
+    def save_vehicles(self, solution: Solution, seconds: float) -> Solution:
+        until, standing = self.timer.now() + seconds, self.objective.standing(solution)
+        while len(solution.routes) > self._fewest_routes() and self.timer.now() < until:
+            self.most_routes, self.absences[:] = len(solution.routes) - 1, 0
+            smaller = self._make_room(self._without_a_route(solution), until, until)
+            if self.objective.standing(smaller) > standing or len(smaller.routes) >= len(solution.routes):
+                break
+            solution = smaller
+        return solution

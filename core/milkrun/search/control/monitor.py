@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from milkrun.search.construction.builder import Builder
 from milkrun.search.parallel.threads import Threads
-from milkrun.search.params import GLANCE_JOBS, GLANCE_SECONDS, TINY_JOBS, TINY_PATIENCE
+from milkrun.search.params import GLANCE_JOBS, GLANCE_SECONDS, LAST_LOOKS, TINY_JOBS, TINY_PATIENCE
 from milkrun.search.solutions.archive import Archive
+from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
 
 
@@ -33,6 +34,16 @@ class Monitor:
         if self.archive.admit(self.builder.finish(solution)):
             self.restart_patience()
             self.improvements += 1
+
+    def final_plans(self, weights: Weights) -> list[Solution]:
+        """A plan that gains a job at the last look outranks the others, so the choice is made again."""
+        for _ in range(LAST_LOOKS):
+            plans = self.archive.choose(weights)
+            fuller = (new for plan in plans if (new := self.builder.with_all_that_fits(plan)) is not plan)
+            if (plan := next(fuller, None)) is None:
+                break
+            self.admit(plan)
+        return self.archive.choose(weights)
 
     def is_exhausted(self) -> bool:
         """A tiny request has been searched through and through."""

@@ -8,8 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from milkrun.jit import array
-from milkrun.search.control.fleet_minimisation import fit_more_jobs, save_vehicles
+from milkrun.search.control.fleet_minimisation import RoomMaker
 from milkrun.search.control.monitor import Monitor
 from milkrun.search.control.population import Population
 from milkrun.search.parallel.distributed import FINISHED, OtherWorkers
@@ -34,7 +33,6 @@ from milkrun.search.params import (
     SCARCE_TO_AMPLE,
     SEED_REDONE_IN,
     SHIFT_COST_HEAT,
-    SQUEEZE_SHARE,
     TINY_JOBS,
     TINY_ROUND,
     TINY_ROUNDS,
@@ -84,13 +82,13 @@ class Strategy:
 
     def _improve(self, weights: Weights, seconds: float, hottest: float) -> None:
         ends, solution, watch = self.timer.now() + seconds, self.archive.best_for(weights), self.monitor.watch
-        placeable = ~array(self.problem.tasks).hopeless[solution.unplanned(self.problem)]
-        if placeable.any() and weights is self.weights:
-            solution = fit_more_jobs(self.threads, solution, weights, SQUEEZE_SHARE * seconds, watch)
+        room_maker = RoomMaker(self.threads, self.monitor.builder.prospects, weights, watch)
+        if weights is self.weights and (fuller := room_maker.fit_more_jobs(solution, seconds)) is not solution:
+            solution = fuller
             self.monitor.admit(solution)
         share = share_for_saving_vehicles(self.objective, solution, weights)
         if share > MODEST_SHARE and share * self._effort(seconds) > SAVING_FROM:
-            solution = save_vehicles(self.threads, solution, weights, share * seconds, watch)
+            solution = room_maker.save_vehicles(solution, share * seconds)
             self.monitor.admit(solution)
         if not self.monitor.is_over():
             heat = SHIFT_COST_HEAT if share == MODEST_SHARE else 1.0

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from milkrun.jit import array
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.params import EASING, EASING_ENDS, FULL, LONG_ROUTE, SUBSIDY, SUBSIDY_ENDS, TOLL
 from milkrun.search.routes.snapshots import revalue
@@ -24,9 +23,7 @@ class FixedCostSchedule:
 
     def __init__(self, searchers: Sequence[Searcher], solution: Solution) -> None:
         self.searchers, problem, search, aim = searchers, searchers[0].problem, searchers[0].search, searchers[0].aim
-        daily = array(problem.vehicles).per_day.mean() + array(problem.teams).per_day.mean()
-        daily -= array(problem.shifts).idle_cost.mean()
-        fixed = max(aim.cost * daily + aim.shifts, 0.0) if search.traits.insertions_cost else 0.0
+        fixed = max(aim.cost * searchers[0].stats.per_day + aim.shifts, 0.0) if search.traits.insertions_cost else 0.0
         self.eased = 0.0 if search.settings.thorough else fixed
         self.full = FULL * problem.jobs / max(len(solution.duties), 1)
         self.subsidy = 0.0

@@ -12,13 +12,16 @@ from milkrun.jit import array
 from milkrun.problem.model import Model
 from milkrun.problem.numbering import needs_depot
 from milkrun.problem.rule_table import RulesInUse
-from milkrun.problem.tables import NONE
+from milkrun.problem.tables import BEFORE, DAY, DELIVER, NEVER, NONE, PICKUP, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
+from milkrun.rules.draft import Route
 from milkrun.search.operators import route_moves
 from milkrun.search.params import (
     CRAM_BONUS,
+    IDLE_TIME_WEIGHT,
     JOBS_AT_ONCE,
     LATE_WEIGHT,
     LISTED_NEIGHBOURS,
+    OUTLYING_RATE,
     SCALE_NEIGHBOURS,
     TIE_BREAK,
     WAIT_WEIGHT,
@@ -52,11 +55,43 @@ class InstanceStats:
             neighbours=self.neighbours,
             listed=self.neighbours.shape[1],
             remoteness=self.remoteness,
+            bulk=self._bulk(),
             by_place=np.argsort(self.jobs.place, kind="stable"),
         )
+        self.weigh_fleet(Route.zeros(0))
         hours = array(problem.hours)
         self.is_plain = bool(self.rules.plain.all() and (hours.calm >= hours.allowed).all())
         self.is_sketchable = bool(self.rules.sketchable.any()) and not self.is_plain
+
+    def _bulk(self) -> Any:
+        """In thousandths, by whichever quantity runs out first."""
+        problem = self.model.problem
+        shares = array(problem.amounts) / np.maximum(array(problem.room).max(axis=0), 1)
+        bulk, members = shares.max(axis=1), array(problem.tie_members)
+        for tie in array(problem.ties):
+            tied = members[tie.first_member : tie.first_member + tie.members]
+            if tie.kind != BEFORE:
+                bulk[tied] = np.maximum(bulk[tied], shares[tied].sum(axis=0).max())
+        return 1000 * bulk
+
+    def weigh_fleet(self, routes: Any) -> None:
+        """Scales come from the vehicles and drivers that do the work, so that a dear spare changes nothing."""
+        problem = self.model.problem
+        vehicles, teams, jobs = self.vehicles, array(problem.teams), np.ones(1, int)
+        idle_costs = array(problem.shifts).idle_cost
+        if len(routes):
+            vehicles, teams, jobs = vehicles[routes["shift"] // problem.days], teams[routes["team"]], routes["jobs"]
+            idle_costs = idle_costs[routes["shift"]]
+
+        def typical(rates: Any) -> float:
+            if not len(routes):
+                return float(np.median(rates))
+            middle = np.median(np.repeat(rates, jobs))
+            return float(np.average(np.minimum(rates, OUTLYING_RATE * middle) if middle > 0 else rates, weights=jobs))
+
+        self.per_metre, self.carbon_per_metre = typical(vehicles.per_metre), typical(vehicles.carbon_per_metre)
+        self.per_second = typical(teams.per_second) + typical(vehicles.per_driving_second)
+        self.per_day = typical(vehicles.per_day) + typical(teams.per_day) - typical(idle_costs)
 
     def _typical(self, origins: Any, targets: Any) -> tuple[float, float]:
         legs = self.model.travel.legs[self.layer, origins, targets].reshape(-1, 2)
@@ -87,16 +122,16 @@ class InstanceStats:
             self.model.travel.legs[self.layer, *ends, METRES]
             for ends in permutations((places[:, None], places[found.job]))
         )
+        self.lacks_roads = bool((np.minimum(there, back) < 0).any())
         found.metres = np.maximum(np.minimum(there, back), 0)
         return found
 
     def hop_value(self, weights: Weights) -> float:
         """What a hop between neighbouring jobs is worth. Temperatures are in this unit."""
         weight = {name: abs(weights.get(name, 0.0)) for name in ("Cost", "DistanceKm", "CarbonKg", "TotalTimeSecond")}
-        per_metre = weight["Cost"] * self.vehicles.per_metre.mean() + weight["DistanceKm"] / 1000
-        per_metre += weight["CarbonKg"] * self.vehicles.carbon_per_metre.mean()
-        per_second = weight["Cost"] * array(self.model.problem.teams).per_second.mean() + weight["TotalTimeSecond"]
-        per_second += weight["Cost"] * self.vehicles.per_driving_second.mean()
+        per_metre = weight["Cost"] * self.per_metre + weight["DistanceKm"] / 1000
+        per_metre += weight["CarbonKg"] * self.carbon_per_metre
+        per_second = weight["Cost"] * self.per_second + weight["TotalTimeSecond"]
         per_second += abs(weights.get("BalanceMinutes", 0.0)) / 60 + abs(weights.get("OvertimeSecond", 0.0)) / 10
         return float(per_metre * self.hop_metres + per_second * self.hop_seconds)
 
@@ -113,14 +148,15 @@ class InstanceStats:
             "cost": weights.get("Cost", 0.0) + slight_cost,
             "metres": weights.get("DistanceKm", 0.0) / 1000 + slight / self.hop_metres,
             "carbon": weights.get("CarbonKg", 0.0),
-            "seconds": weights.get("TotalTimeSecond", 0.0) + slight / 600,
+            # A detour evens out the shifts as well as moved work does, so time must cost what it could gain.
+            "seconds": weights.get("TotalTimeSecond", 0.0) + slight / 600 + IDLE_TIME_WEIGHT * max(balance, 0.0),
             "overtime": weights.get("OvertimeSecond", 0.0),
             "shifts": weights.get("ShiftsNumber", 0.0),
             "balance": balance,
             "spread": max(balance, 0.0) / (4 * 3600),
             "easing": 0.0,
             "lateness": direction * slight / 100,
-            "load_rank": slight / 60_000,
+            "load_rank": slight / 100 / DAY,
             "cram": CRAM_BONUS * unit + float(np.max(self.remoteness)) * unit / self.hop_metres
             if array(problem.shifts).cram_limit.any()
             else 0.0,
@@ -151,7 +187,15 @@ class InstanceStats:
             route_moves.JOIN_DAYS: stays_out,
             route_moves.SPLIT_TOUR: stays_out,
         }
+        may_mix, kinds = array(problem.may_mix), set(self.jobs.kind.tolist())
+        shares_hold = (vehicles.compartments == 1).any()
+        keeps_apart = not may_mix[VEHICLE_LEVEL].all() or (shares_hold and not may_mix[SOLE_COMPARTMENT_LEVEL].all())
+        has_order = (vehicles.whole_loads | vehicles.deliveries_first).any() or self.jobs.first_drop.any()
         return {
+            "releases": (self.jobs.ready[self.jobs.kind == DELIVER] > -NEVER).any(),
+            "keeps_apart": keeps_apart,
+            "goods_interfere": keeps_apart or has_order or PICKUP in kinds,
+            "lacks_roads": self.lacks_roads,
             **{name: getattr(self.rules, name) for name in ("plain", "sketchable", "sketchable_jobs", "ties_routes")},
             "route_moves": [kind for kind, useful in wanted.items() if useful and len(problem.groups)],
             "chained": reloads or charges or stays_out or len(problem.locked_tasks) > 0,

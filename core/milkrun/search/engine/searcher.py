@@ -12,8 +12,11 @@ from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.settings import settings_for
+from milkrun.search.insertion.best import BY_FORCE, UNDER_STRAIN
 from milkrun.search.operators.annealing import place_job
-from milkrun.search.params import BLAME_VALUE, LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
+from milkrun.search.operators.relief import eject
+from milkrun.search.operators.tidying import join_calls, prefer_shifts, straighten_routes
+from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
@@ -30,10 +33,12 @@ from milkrun.search.state.structs import (
     Node,
     Placing,
     Record,
+    Room,
     Scratch,
     Search,
     Snapshot,
     Summary,
+    Trade,
     Traits,
 )
 
@@ -55,6 +60,10 @@ def _node_count(problem: Problem) -> int:
 
 def _placing(problem: Problem) -> Placing:
     return Placing(
+        block=new_index_set(problem.jobs),
+        load=np.zeros(problem.quantities),
+        passed=np.zeros(problem.quantities),
+        rooms=Room.zeros(_node_count(problem)),
         chosen=Candidate(),
         candidates=Candidate.zeros(MOST_CANDIDATES),
         nearby=np.zeros(len(problem.shifts)),
@@ -69,7 +78,9 @@ def _placing(problem: Problem) -> Placing:
 def _scratch(problem: Problem) -> Scratch:
     by_job = {name: np.zeros(problem.jobs) for name in ("queue", "keys", "route_jobs", "absences")}
     by_level = {name: np.zeros(problem.jobs + 2) for name in ("level_revenue", "level_weight")}
-    return Scratch(stale=new_index_set(len(problem.shifts)), **by_job, **by_level)
+    routes = {name: new_index_set(len(problem.shifts)) for name in ("stale", "strained")}
+    leaving, coming, company = (new_index_set(_node_count(problem)) for _ in range(3))
+    return Scratch(trade=Trade(leaving=leaving, coming=coming), company=company, **routes, **by_job, **by_level)
 
 
 def _plan_tables(problem: Problem) -> dict[str, Any]:
@@ -135,6 +146,12 @@ class Searcher:
     def suit_routes(self, are_long: bool) -> None:
         self.settings = self.search.settings = settings_for(self.stats, are_long)
 
+    def look_everywhere(self, walks: int) -> None:
+        """Has each job tried in every gap, with that many walks. `suit_routes` undoes it."""
+        settings = self.settings
+        settings.thorough, settings.blink_rate, self.search.placing.until_blink = True, 0.0, 0
+        settings.walks_failed = settings.failures_per_route = walks
+
     def draft(self) -> Draft:
         """The kernels swap their two drafts as they go, so this settles which is in use."""
         self.search.draft, self.search.kept = self._drafts
@@ -151,7 +168,7 @@ class Searcher:
             pays_to_open or fields["cram"] or fields["balance"] or min(weights.values()) < 0
         )
         self.search.traits.sketches = self.search.traits.insertions_cost and self.stats.is_sketchable
-        self.search.traits.blame_value = BLAME_VALUE * self.unit
+        self.search.traits.hop = self.unit
         array(self.search.placing.least_opening)[:] = -UNBOUNDED
 
     def load(self, solution: Solution) -> None:
@@ -178,7 +195,30 @@ class Searcher:
         shaken = self.stats.remoteness[jobs] * self.random.uniform(LEAST_SHAKE, 1.0, len(jobs))
         importance = [stakes.level != MUST] if scarce_first else [-stakes.weight, -stakes.revenue, stakes.level]
         for job in jobs[np.lexsort((-shaken, self.stats.choice[jobs], run_order, *importance))].tolist():
-            place_job(self.search, job)
+            place_job(self.search, job, BY_FORCE)
+
+    def force(self, jobs: list[int]) -> None:
+        """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
+        array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
+        self.search.mode.straining = True
+        for job in self.random.permutation(jobs).tolist():
+            place_job(self.search, job, UNDER_STRAIN)
+
+    def end_strain(self) -> Solution:
+        """Undoes `force`, and keeps as many jobs as the rules allow."""
+        eject(self.search)
+        self.search.mode.straining = False
+        self.load(self.solution())
+        self.place_unplanned()
+        return self.solution()
+
+    def tidy(self) -> None:
+        request = self.stats.model.request
+        if request.activate_balance_objective or self.aim.balance:
+            straighten_routes(self.search)
+        join_calls(self.search)
+        if self.aim.lateness or np.ptp(self.stats.vehicles.load_rank):
+            prefer_shifts(self.search)
 
     def polish(self) -> None:
         """Gives each route its best start. One route's times can free another's, so this repeats until none moves."""

@@ -5,7 +5,9 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import depot_task, needs_depot
 from milkrun.problem.tables import BEFORE, DELIVER, NONE, PICKUP
+from milkrun.search.insertion.blocks import gather_string, gather_tied, try_block
 from milkrun.search.insertion.candidates import walk_candidates
+from milkrun.search.insertion.fit import waives_rules
 from milkrun.search.insertion.new_route import may_open, try_group, try_openings
 from milkrun.search.insertion.pairs import try_pair
 from milkrun.search.insertion.single import is_open, try_near_gaps, try_route
@@ -15,12 +17,13 @@ from milkrun.search.params import CHAIN_ROUTES_TRIED, FAR_ROUTES_TRIED, ROUTES_T
 from milkrun.search.routes.bounds import price_plain
 from milkrun.search.routes.edit import install, link_plain, link_sketched
 from milkrun.search.routes.sketches import sketch
+from milkrun.search.state.index_set import empty
 from milkrun.search.state.journal import touch
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Search
 
-# How badly a job needs a place: only within its budget; anywhere legal; anywhere, if it may break rules.
-IF_CHEAP, IF_LEGAL, BY_FORCE = range(3)
+# How badly a job needs a place: only within its budget; anywhere legal; anywhere, if it may break rules; anywhere.
+IF_CHEAP, IF_LEGAL, BY_FORCE, UNDER_STRAIN = range(4)
 
 
 @kernel
@@ -29,6 +32,8 @@ def _try_whole(search: Search, route: int, job: int) -> None:
         return
     if search.problem.tasks[job].kind == PICKUP:
         try_pair(search, route, job)
+    elif search.placing.block.count:
+        try_block(search, route, job)
     else:
         try_route(search, route, job)
 
@@ -43,7 +48,7 @@ def _bound_vehicle(search: Search, job: int) -> int:
             continue
         for member in range(tie.first_member, tie.first_member + tie.members):
             route = search.ledger.route_of[problem.tie_members[member]]
-            if route != NONE and not search.placing.lenient:
+            if route != NONE and not waives_rules(search):
                 return problem.shifts[route].vehicle
     return task.vehicle
 
@@ -57,7 +62,7 @@ def _try_used_routes(search: Search, job: int, vehicle: int) -> None:
     elif search.settings.thorough:
         for position in range(search.used.count):
             _try_whole(search, search.used.items[position], job)
-    elif task.kind == PICKUP or task.first_drop:
+    elif task.kind == PICKUP or task.first_drop or search.placing.block.count:
         for rank in range(search.settings.neighbours):
             _try_whole(search, search.ledger.route_of[search.near.neighbours[job, rank].job], job)
             if task.kind == PICKUP:
@@ -69,7 +74,7 @@ def _try_used_routes(search: Search, job: int, vehicle: int) -> None:
 @kernel
 def _try_far_routes(search: Search, job: int, most: int) -> None:
     """For a job that its neighbours' routes cannot take: the rest of those routes, and a sample of the others."""
-    if search.problem.tasks[job].kind != PICKUP:
+    if search.problem.tasks[job].kind != PICKUP and not search.placing.block.count:
         for number in range(search.placing.nearby_count):
             if search.summaries[search.placing.nearby[number]].open_to_job:
                 try_route(search, search.placing.nearby[number], job)
@@ -82,21 +87,16 @@ def _try_far_routes(search: Search, job: int, most: int) -> None:
 def _chains_may_pay(search: Search, route: int, job: int) -> bool:
     """A reload takes the vehicle to a depot and back, so it cannot beat an insertion that is cheaper than that."""
     problem, summary = search.problem, search.summaries[route]
-    vehicle = problem.vehicles[summary.vehicle]
+    vehicle, placing = problem.vehicles[summary.vehicle], search.placing
     if problem.days > 1 or vehicle.recharge_time >= 0 or problem.shifts[route].locked:
         return (
-            search.placing.chosen.route == NONE
-            or search.settings.thorough
-            or search.placing.cutoff > search.placing.least_opening[job] / 2
+            placing.chosen.route == NONE or search.settings.thorough or placing.cutoff > placing.least_opening[job] / 2
         )
     if not vehicle.reloads or not needs_depot(problem.tasks[job].kind):
         return False
     for number in range(vehicle.depots):
         place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, number])].place
-        if (
-            problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre
-            < search.placing.cutoff
-        ):
+        if problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre < placing.cutoff:
             return True
     return search.settings.thorough
 
@@ -108,33 +108,35 @@ def _decide(search: Search) -> None:
 
 
 @inline
-def _begin(search: Search, budget: float) -> None:
-    search.placing.stamp = search.placing.stamp + 1 & 0x7FFFFFFF
-    search.placing.cutoff, search.placing.chosen.route, search.placing.candidate_count, search.placing.nearby_count = (
-        budget,
-        NONE,
-        0,
-        0,
-    )
+def begin_placing(search: Search, job: int, budget: float) -> None:
+    problem, placing = search.problem, search.placing
+    placing.stamp = placing.stamp + 1 & 0x7FFFFFFF
+    placing.cutoff, placing.chosen.route, placing.candidate_count, placing.nearby_count = budget, NONE, 0, 0
+    for quantity in range(problem.quantities):
+        placing.load[quantity] = problem.amounts[job, quantity]
+        for position in range(placing.block.count):
+            member = placing.block.items[position]
+            if member != job and problem.tasks[member].kind == problem.tasks[job].kind:
+                placing.load[quantity] += problem.amounts[member, quantity]
 
 
 @entry
 def _find_place(search: Search, job: int, budget: float, need: int) -> None:
     """Likely places come first, and each stage is decided before the next: its best rules out most of what follows."""
-    _begin(search, budget)
+    begin_placing(search, job, budget)
     vehicle, in_need = _bound_vehicle(search, job), need != IF_CHEAP
     _try_used_routes(search, job, vehicle)
     _decide(search)
     if search.placing.chosen.route == NONE and vehicle == NONE and budget > search.placing.least_opening[job] / 4:
         _try_far_routes(search, job, ROUTES_TRIED_IN_NEED if in_need else FAR_ROUTES_TRIED)
         _decide(search)
-    if search.mode.upsizing and search.problem.tasks[job].kind == DELIVER:
+    if search.mode.upsizing and search.problem.tasks[job].kind == DELIVER and not search.placing.block.count:
         try_larger_vehicles(search, job)
     try_openings(search, job)
     _decide(search)
     if search.traits.chained:
-        in_need = search.settings.thorough or (in_need and search.placing.chosen.route == NONE)
-        most = ROUTES_TRIED_IN_NEED if in_need else CHAIN_ROUTES_TRIED
+        most = ROUTES_TRIED_IN_NEED if in_need and search.placing.chosen.route == NONE else CHAIN_ROUTES_TRIED
+        most = search.used.count if search.settings.thorough else most
         for number in range(min(search.placing.nearby_count, most)):
             if _chains_may_pay(search, search.placing.nearby[number], job):
                 try_chains(search, search.placing.nearby[number], job)
@@ -169,15 +171,33 @@ def _apply_chosen(search: Search) -> bool:
     return True
 
 
+@kernel
+def _insert_block(search: Search, job: int, budget: float, need: int) -> bool:
+    _find_place(search, job, budget, need)
+    empty(search.placing.block)
+    return _apply_chosen(search)
+
+
 @entry
 def insert(search: Search, job: int, budget: float, need: int) -> bool:
-    """Fails unless the job can be placed for less than `budget`. For a pair, give the pickup."""
-    search.placing.lenient = False
+    """Fails unless the job can be placed for less than `budget`. For a pair, give the pickup.
+
+    Other waiting jobs may be placed with it.
+    """
+    task, placing = search.problem.tasks[job], search.placing
+    if search.ledger.route_of[job] != NONE:
+        return True
+    if task.ties and gather_tied(search, job) and _insert_block(search, job, budget, need):
+        return True
     _find_place(search, job, budget, need)
-    if search.placing.chosen.route == NONE and search.problem.tasks[job].may_break_rules and need == BY_FORCE:
-        search.placing.lenient = True
+    if placing.chosen.route != NONE:
+        return _apply_chosen(search)
+    if search.traits.lacks_roads and gather_string(search, job) and _insert_block(search, job, budget, need):
+        return True
+    if need == UNDER_STRAIN or (need == BY_FORCE and task.may_break_rules):
+        placing.lenient = True
         _find_place(search, job, budget, need)
-        search.placing.lenient = False
+        placing.lenient = False
     return _apply_chosen(search)
 
 
@@ -188,7 +208,7 @@ def insert_alone(search: Search, job: int) -> bool:
         return False
     groups = len(search.problem.groups)
     offset = below(search, groups)
-    _begin(search, UNBOUNDED)
+    begin_placing(search, job, UNBOUNDED)
     for step in range(groups):
         if may_open(search, (offset + step) % groups, job):
             try_group(search, (offset + step) % groups, job)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.walk import walk
-from milkrun.search.params import LENIENT_WALKS
+from milkrun.search.params import BLAME_VALUE, LENIENT_WALKS
 from milkrun.search.routes.edit import begin_draft, crams_too_far, redraft
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Candidate, Search, head_of
@@ -57,13 +58,23 @@ def free_person(search: Search, shift: int, team: int) -> int:
 
 
 @inline
-def _add_new_stops(draft: Draft, candidate: Candidate, node: int) -> None:
+def _add_task(search: Search, draft: Draft, task: int) -> None:
+    block = search.placing.block
+    if not (is_job(search.problem, task) and block.count):
+        return add_stop(draft, task)
+    for position in range(block.count):
+        add_stop(draft, block.items[position])
+    return None
+
+
+@inline
+def _add_new_stops(search: Search, draft: Draft, candidate: Candidate, node: int) -> None:
     if candidate.first_after == node:
-        add_stop(draft, candidate.first_task)
+        _add_task(search, draft, candidate.first_task)
     if candidate.second_after == node:
-        add_stop(draft, candidate.second_task)
+        _add_task(search, draft, candidate.second_task)
     if candidate.third_after == node:
-        add_stop(draft, candidate.third_task)
+        _add_task(search, draft, candidate.third_task)
 
 
 @kernel
@@ -72,15 +83,15 @@ def _draft_with(search: Search, candidate: Candidate) -> Draft:
     if candidate.team != NONE:
         shift = free_shift(search, search.problem.shifts[candidate.route].group)
         draft = begin_draft(search, shift, candidate.team, free_person(search, shift, candidate.team))
-        _add_new_stops(draft, candidate, head)
+        _add_new_stops(search, draft, candidate, head)
         return draft
     draft, node = redraft(search, candidate.route), search.nodes[head].next
     if candidate.group != NONE:
         draft.route.shift = free_shift(search, candidate.group)
-    _add_new_stops(draft, candidate, head)
+    _add_new_stops(search, draft, candidate, head)
     while node != head:
         add_stop(draft, search.nodes[node].task)
-        _add_new_stops(draft, candidate, node)
+        _add_new_stops(search, draft, candidate, node)
         node = search.nodes[node].next
     return draft
 
@@ -98,7 +109,7 @@ def _measure(search: Search, candidate: Candidate) -> bool:
     value = (
         new.value
         - old.value
-        + (new.blame - old.blame) * search.traits.blame_value
+        + (new.blame - old.blame) * BLAME_VALUE * search.traits.hop
         + (0.0 if old.days else search.mode.toll)
     )
     if value < search.placing.cutoff:

@@ -13,6 +13,7 @@ from milkrun.problem.numbering import is_within_day
 from milkrun.problem.tables import NIGHT, NONE, TOO_FAR, Task
 from milkrun.rules.stock import has_stock, stock_charge
 from milkrun.rules.value import eased_off
+from milkrun.search.insertion.tied import keeps_ties
 from milkrun.search.routes.segments import Hop, Segment, head_segment, in_time, join, own_segment, tail_segment
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import UNBOUNDED, Node, Search, Summary
@@ -42,7 +43,7 @@ def _segment(passage: Passage) -> Segment:
 
 
 @inline
-def _extended(passage: Passage, seconds: int, place: int, own: Segment, added: Hop, work: int) -> Passage:
+def extended(passage: Passage, seconds: int, place: int, own: Segment, added: Hop, work: int) -> Passage:
     length, earliest, latest = join(_segment(passage), seconds, own)
     missed = passage.missed + (not in_time(_segment(passage), seconds, own))
     metres, driving = passage.metres + added.metres, passage.driving + added.seconds
@@ -51,7 +52,7 @@ def _extended(passage: Passage, seconds: int, place: int, own: Segment, added: H
 
 @inline
 def call_at(passage: Passage, leg: Hop, place: int, own: Segment) -> Passage:
-    return _extended(passage, leg.seconds, place, own, leg, own.length)
+    return extended(passage, leg.seconds, place, own, leg, own.length)
 
 
 @inline
@@ -62,13 +63,19 @@ def pass_by(passage: Passage, leg: Hop, gap: Node, stop: Node) -> Passage:
         metres = passage.metres + (0 if gap.ends_day else added.metres)
         place = passage.place if gap.ends_day else stop.place
         return Passage(stop.head_length, stop.head_earliest, stop.head_latest, passage.missed, place, metres, 0, 0)
-    return _extended(passage, leg.seconds, stop.place, own_segment(stop), added, 0)
+    return extended(passage, leg.seconds, stop.place, own_segment(stop), added, 0)
 
 
 @inline
 def is_bounded(search: Search, summary: Summary) -> bool:
     """Whether the bounds may rule an insertion out. They may not where rules are being broken."""
     return summary.bounded & (not search.placing.lenient)
+
+
+@inline
+def waives_rules(search: Search) -> bool:
+    """A forced job may go on any vehicle. One that only strains the rules must still end up legal."""
+    return search.placing.lenient & (not search.mode.straining)
 
 
 @inline
@@ -127,7 +134,7 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
 @inline
 def may_serve(search: Search, vehicle: int, kind: int, job: int) -> bool:
     barred = search.problem.barred[job, kind]
-    if search.placing.lenient:
+    if waives_rules(search):
         barred &= TOO_FAR
     return barred == 0 and search.problem.tasks[job].vehicle in (NONE, vehicle)
 
@@ -153,10 +160,15 @@ def keeps_run_order(search: Search, gap: int, task: Task) -> bool:
 
 
 @inline
-def keeps_place(search: Search, gap: int, task: Task) -> bool:
-    """The gap is on the job's Day, and where its RunOrder puts it."""
-    day = search.problem.shifts[search.nodes[gap].shift].day
-    return task.day in (NONE, day) and keeps_run_order(search, gap, task)
+def keeps_place(search: Search, route: int, gap: int, job: int) -> bool:
+    """The gap is on the job's Day, and where its RunOrder and its ties put it."""
+    problem, task = search.problem, search.problem.tasks[job]
+    if task.day not in (NONE, problem.shifts[search.nodes[gap].shift].day):
+        return False
+    if task.run_order and not _keeps_run_order(search, gap, task):
+        return False
+    is_free = len(problem.ties) == 0 or waives_rules(search) or not search.summaries[route].bounded
+    return is_free or keeps_ties(search, route, gap, job)
 
 
 @kernel
@@ -164,7 +176,7 @@ def depot_value(search: Search, job: int, depot: int, day: int) -> float:
     """The charge for the job's goods there, or UNBOUNDED if the depot cannot serve it."""
     problem = search.problem
     if not (
-        search.placing.lenient or (problem.handles[job, depot] and has_stock(problem, search.ledger, job, depot, day))
+        waives_rules(search) or (problem.handles[job, depot] and has_stock(problem, search.ledger, job, depot, day))
     ):
         return UNBOUNDED
     return search.aim.cost * stock_charge(problem, job, depot, day)

@@ -7,7 +7,7 @@ from milkrun.problem.numbering import charge_task, depot_task, needs_depot, nigh
 from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP
 from milkrun.rules.value import fixed_value, metre_value, vehicle_value
 from milkrun.search.insertion.candidates import free_shift
-from milkrun.search.insertion.fit import depot_value, may_serve
+from milkrun.search.insertion.fit import depot_value, may_serve, waives_rules
 from milkrun.search.insertion.with_stops import Chain, add_chain, estimate_chain, may_go_on
 from milkrun.search.params import TEAMS_TRIED
 from milkrun.search.routes.bounds import open_day, summarise
@@ -100,7 +100,7 @@ def try_group(search: Search, group: int, job: int) -> None:
     offset, tried, rule = below(search, problem.drivers), 0, problem.tasks[job].driver_rule
     for step in range(problem.drivers):
         team = (offset + step) % problem.drivers
-        if may_drive(search, shift, team) and (search.placing.lenient or problem.team_suits_job[rule, team]):
+        if may_drive(search, shift, team) and (waives_rules(search) or problem.team_suits_job[rule, team]):
             listed = search.placing.candidate_count
             _try_team(search, shift, team, job)
             tried += search.placing.candidate_count > listed
@@ -118,7 +118,12 @@ def may_open(search: Search, group: int, job: int) -> bool:
     shift = problem.shifts[problem.group_members[problem.groups[group].first_member]]
     if search.free_shifts[group] == 0 or not (shift.possible or _is_forced(search, job)):
         return False
-    return may_serve(search, shift.vehicle, problem.vehicles[shift.vehicle].kind, job)
+    kind = problem.vehicles[shift.vehicle].kind
+    if search.placing.block.count:  # a job that is too large by itself is barred
+        for quantity in range(problem.quantities):
+            if search.placing.load[quantity] > problem.room[kind, quantity]:
+                return False
+    return may_serve(search, shift.vehicle, kind, job)
 
 
 @entry

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline
-from milkrun.problem.tables import DROP, PICKUP
 from milkrun.search.insertion.candidates import add_candidate
 from milkrun.search.insertion.fit import (
     Passage,
@@ -17,17 +16,10 @@ from milkrun.search.insertion.fit import (
     price,
     set_out,
 )
+from milkrun.search.insertion.room import comes_aboard, is_set_down, mark_room
 from milkrun.search.routes.segments import NO_ROAD, Hop, hop, hop_to, job_segment
 from milkrun.search.routes.sketches import may_sketch
-from milkrun.search.state.structs import HEAD, Node, Search, head_of
-
-
-@inline
-def _load_change(search: Search, node: Node) -> int:
-    if node.kind not in (PICKUP, DROP):
-        return 0
-    amount = search.problem.amounts[node.task, 0]
-    return amount if node.kind == PICKUP else -amount
+from milkrun.search.state.structs import HEAD, Search, head_of
 
 
 @inline
@@ -55,52 +47,57 @@ def _try_drop(search: Search, route: int, pickup: int, after: int, gap: int, pas
     onward = hop(problem, summary, drop.place, node.next_place)
     if not may_pay(search, summary, passage.metres + there.metres + onward.metres - node.metres):
         return
+    if is_bounded(search, summary) and not search.placing.rooms[gap].leaves:
+        return
     passage = call_at(passage, there, drop.place, job_segment(problem, summary, job, node.shift))
     value, exact = price(search, route, summary, node, passage, onward)
-    if value < search.placing.cutoff and keeps_place(search, gap, drop) and not blinks(search):
+    if value < search.placing.cutoff and keeps_place(search, route, gap, job) and not blinks(search):
         sketched = (
             may_sketch(search, summary) and search.traits.sketchable_jobs[job] and search.traits.sketchable_jobs[pickup]
         )
-        candidate = add_candidate(search, route, value, pickup, after, sketched or (exact and problem.quantities == 1))
+        candidate = add_candidate(search, route, value, pickup, after, sketched or exact)
         candidate.second_task, candidate.second_after = job, gap
 
 
 @inline
-def _try_pickup(search: Search, route: int, job: int, after: int, room: int) -> None:
+def _try_pickup(search: Search, route: int, job: int, after: int) -> None:
     problem, summary, node = search.problem, search.summaries[route], search.nodes[after]
-    task, bounded = problem.tasks[job], is_bounded(search, summary)
+    task, bounded, rooms = problem.tasks[job], is_bounded(search, summary), search.placing.rooms
     there, leg = hop_to(problem, summary, node.place, task.place), hop(problem, summary, task.place, node.next_place)
     passage = call_at(set_out(node), there, task.place, job_segment(problem, summary, job, node.shift))
     if (bounded and passage.missed) or not may_pay(search, summary, there.metres + leg.metres - node.metres):
         return
+    if bounded and summary.marked != search.placing.stamp:
+        mark_room(search, route, job)
+    if bounded and not (rooms[after].boards and rooms[after].rides):
+        return
     _try_drop(search, route, job, after, after, passage)
+    whole_loads, has_set_down = problem.vehicles[summary.vehicle].whole_loads, False
     while search.nodes[node.next].kind != HEAD:
         gap, stop, detour = node.next, search.nodes[node.next], search.placing.drop_detours[node.next]
-        passage, room = pass_by(passage, leg, node, stop), room - _load_change(search, stop)
+        passage = pass_by(passage, leg, node, stop)
         too_late = passage.missed > 0 or passage.earliest + passage.length > problem.tasks[task.partner].latest
-        if not may_pay(search, summary, passage.metres + detour.least) or (bounded and (too_late or room < 0)):
+        no_room = not rooms[gap].rides or (whole_loads and has_set_down and comes_aboard(stop.kind))
+        if not may_pay(search, summary, passage.metres + detour.least) or (bounded and (too_late or no_room)):
             return
         if may_pay(search, summary, passage.metres + detour.here):
             _try_drop(search, route, job, after, gap, passage)
-        node, leg = stop, Hop(stop.metres, stop.seconds)
+        node, leg, has_set_down = stop, Hop(stop.metres, stop.seconds), has_set_down or is_set_down(stop.kind)
         if passage.place != stop.place:  # the night has moved to the pickup
             leg = hop(problem, summary, passage.place, stop.next_place)
 
 
 @entry
 def try_pair(search: Search, route: int, job: int) -> None:
-    problem, summary, task = search.problem, search.summaries[route], search.problem.tasks[job]
-    gap, bounded = head_of(search, route), is_bounded(search, summary)
-    room = problem.room[summary.kind, 0] - problem.amounts[job, 0]
+    task, gap, bounded = search.problem.tasks[job], head_of(search, route), is_bounded(search, search.summaries[route])
     _measure_drop(search, route, task.partner)
     while True:
         node = search.nodes[gap]
-        room -= _load_change(search, node)
         if bounded and node.head_earliest + node.head_length > task.latest:
             return
-        fits = not bounded or (room >= 0 and task.earliest <= node.tail_latest)
-        if fits and not node.closed and keeps_place(search, gap, task):
-            _try_pickup(search, route, job, gap, room)
+        is_timely = not bounded or task.earliest <= node.tail_latest
+        if is_timely and not node.closed and keeps_place(search, route, gap, job):
+            _try_pickup(search, route, job, gap)
         gap = node.next
         if search.nodes[gap].kind == HEAD:
             return

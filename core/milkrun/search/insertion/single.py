@@ -18,42 +18,14 @@ from milkrun.search.insertion.fit import (
     may_serve,
     price,
     set_out,
+    waives_rules,
 )
+from milkrun.search.insertion.releases import set_out_when_ready
+from milkrun.search.insertion.room import has_room, has_room_at
 from milkrun.search.routes.segments import hop, hop_to, job_segment
 from milkrun.search.routes.sketches import may_sketch
 from milkrun.search.state.rng import any_of
-from milkrun.search.state.structs import HEAD, Search, Summary, head_of
-
-
-@inline
-def has_room(search: Search, summary: Summary, trip: int, job: int) -> bool:
-    problem = search.problem
-    loads = search.delivered if problem.tasks[job].kind == DELIVER else search.collected
-    for quantity in range(problem.quantities):
-        if loads[trip, quantity] + problem.amounts[job, quantity] > problem.room[summary.kind, quantity]:
-            return False
-    return True
-
-
-@inline
-def _overloads(search: Search, route: int, gap: int, job: int) -> bool:
-    """Whether the job would meet too many of the trip's deliveries and collections on board at once."""
-    problem, summary, trip = search.problem, search.summaries[route], search.nodes[gap].trip
-    delivers = problem.tasks[job].kind == DELIVER
-    for quantity in range(problem.quantities):
-        room = problem.room[summary.kind, quantity] - problem.amounts[job, quantity]
-        load, number, aboard = search.delivered[trip, quantity], trip, delivers
-        while search.delivered[trip, quantity] + search.collected[trip, quantity] > room:
-            if load > room and (aboard or number == gap):
-                return True
-            aboard ^= number == gap
-            number = search.nodes[number].next
-            if search.nodes[number].trip != trip or number == trip:
-                break
-            kind = search.nodes[number].kind
-            if needs_depot(kind):
-                load += problem.amounts[number, quantity] * (1 if kind == COLLECT else -1)
-    return False
+from milkrun.search.state.structs import HEAD, Search, head_of
 
 
 @kernel
@@ -62,7 +34,7 @@ def _look_at(search: Search, route: int, job: int) -> None:
     summary.seen, summary.open_to_job = search.placing.stamp, False
     if summary.frozen or not may_serve(search, summary.vehicle, summary.kind, job):
         return
-    if search.placing.lenient or problem.team_suits_job[task.driver_rule, search.routes[route].team]:
+    if waives_rules(search) or problem.team_suits_job[task.driver_rule, search.routes[route].team]:
         search.placing.nearby[search.placing.nearby_count] = route
         search.placing.nearby_count += 1
         unknown = search.placing.lenient or summary.only_trip == NONE or task.kind != DELIVER
@@ -90,9 +62,9 @@ def _handling_visit(search: Search, gap: int, job: int) -> int:
 
 
 @kernel
-def _add_with_visit(search: Search, route: int, gap: int, job: int, value: float) -> None:
+def _add_with_visit(search: Search, route: int, gap: int, job: int, value: float, after: int) -> None:
     problem, summary, task = search.problem, search.summaries[route], search.problem.tasks[job]
-    after, day = _handling_visit(search, gap, job), problem.shifts[search.nodes[gap].shift].day
+    day = problem.shifts[search.nodes[gap].shift].day
     node, loads, vehicle = search.nodes[after], task.kind == DELIVER, problem.vehicles[summary.vehicle]
     if node.closed:
         return
@@ -113,13 +85,14 @@ def _add_with_visit(search: Search, route: int, gap: int, job: int, value: float
 
 
 @entry
-def _add_for_the_walk(search: Search, route: int, gap: int, job: int, value: float) -> None:
+def add_for_the_walk(search: Search, route: int, gap: int, job: int, value: float) -> None:
     """Adds a depot visit if the job's goods need one."""
     problem, node, task = search.problem, search.nodes[gap], search.problem.tasks[job]
     day = problem.shifts[node.shift].day
-    if not keeps_place(search, gap, task):
+    summary, is_block = search.summaries[route], search.placing.block.count > 0
+    if not (is_block or keeps_place(search, route, gap, job)):
         return
-    if needs_depot(task.kind) and is_bounded(search, search.summaries[route]) and _overloads(search, route, gap, job):
+    if needs_depot(task.kind) and is_bounded(search, summary) and not has_room_at(search, route, gap, job):
         return
     served, visit = True, NONE
     if task.kind == DELIVER:
@@ -128,12 +101,15 @@ def _add_for_the_walk(search: Search, route: int, gap: int, job: int, value: flo
         served, visit = node.received, search.nodes[search.nodes[_handling_visit(search, gap, job)].next].task
     depot = problem.tasks[visit].depot if served and visit != NONE else NONE
     handled = depot == NONE or (problem.handles[job, depot] and has_stock(problem, search.ledger, job, depot, day))
-    if served and (handled or search.summaries[route].only_trip == NONE or search.placing.lenient):
-        price = stock_charge(problem, job, depot, day) if depot != NONE else 0.0
-        sketched = handled and may_sketch(search, search.summaries[route]) and search.traits.sketchable_jobs[job]
-        add_candidate(search, route, value + search.aim.cost * price, job, gap, sketched)
+    if served and (handled or summary.only_trip == NONE or search.placing.lenient):
+        charge = stock_charge(problem, job, depot, day) if depot != NONE else 0.0
+        sketched = handled and may_sketch(search, summary) and search.traits.sketchable_jobs[job] and not is_block
+        add_candidate(search, route, value + search.aim.cost * charge, job, gap, sketched)
     if not (served and handled):
-        _add_with_visit(search, route, gap, job, value)
+        after = _handling_visit(search, gap, job)
+        _add_with_visit(search, route, gap, job, value, after)
+        if task.kind == DELIVER and search.nodes[after].kind == DEPOT:  # two depots may be called at in either order
+            _add_with_visit(search, route, gap, job, value, search.nodes[after].previous)
 
 
 @entry
@@ -146,14 +122,17 @@ def _try_gap(search: Search, route: int, gap: int, job: int) -> None:
         return
     if is_bounded(search, summary) and needs_depot(task.kind) and not has_room(search, summary, node.trip, job):
         return
-    passage = call_at(set_out(node), there, task.place, job_segment(problem, summary, job, node.shift))
+    passage = set_out(node)
+    if search.traits.releases and task.kind == DELIVER and task.ready > search.nodes[node.trip].earliest:
+        passage = set_out_when_ready(search, node, task.ready)
+    passage = call_at(passage, there, task.place, job_segment(problem, summary, job, node.shift))
     value, exact = price(search, route, summary, node, passage, onward)
     if value >= search.placing.cutoff or blinks(search):
         return
     if exact and (node.supplied or task.kind != DELIVER):
         add_candidate(search, route, value, job, gap, True)
     else:
-        _add_for_the_walk(search, route, gap, job, value)
+        add_for_the_walk(search, route, gap, job, value)
 
 
 @inline
@@ -187,12 +166,8 @@ def try_near_gaps(search: Search, job: int) -> None:
 
     A gap is met first at its nearer end, so the detour is at least twice that distance less the gap's own length.
     """
-    nodes, summaries, route_of, neighbours = (
-        search.nodes,
-        search.summaries,
-        search.ledger.route_of,
-        search.near.neighbours,
-    )
+    nodes, summaries = search.nodes, search.summaries
+    route_of, neighbours = search.ledger.route_of, search.near.neighbours
     task, settings, stamp, bonus = search.problem.tasks[job], search.settings, search.placing.stamp, search.aim.cram
     for rank in range(settings.neighbours):
         neighbour = neighbours[job, rank]
@@ -200,11 +175,8 @@ def try_near_gaps(search: Search, job: int) -> None:
         if route == NONE or not is_open(search, route, job):
             continue
         summary, after = summaries[route], nodes[neighbour.job]
-        before, cutoff, unbounded = (
-            nodes[after.previous],
-            search.placing.cutoff + bonus,
-            not is_bounded(search, summary),
-        )
+        before, cutoff = nodes[after.previous], search.placing.cutoff + bonus
+        unbounded = not is_bounded(search, summary)
         if rank >= settings.sure_neighbours and neighbour.metres * summary.per_metre > settings.reach * cutoff:
             break
         is_near = (2 * neighbour.metres - after.metres) * summary.per_metre < cutoff

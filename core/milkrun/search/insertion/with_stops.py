@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import charge_task, depot_task, is_job, is_job_kind, needs_depot, night_task
-from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NIGHT, NONE, PICKUP
+from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, PICKUP
 from milkrun.rules.value import fixed_value
 from milkrun.search.insertion.candidates import add_candidate
 from milkrun.search.insertion.fit import (
+    Passage,
     call_at,
     depot_value,
     has_time,
     is_bounded,
     keeps_run_order,
     may_pay,
+    may_serve,
     price,
     set_out,
 )
+from milkrun.search.insertion.releases import ready_after, ready_before, set_out_when_ready, visit_segment
+from milkrun.search.insertion.tied import parts_company
 from milkrun.search.params import MID_DAY_NIGHT_RATE
 from milkrun.search.routes.bounds import open_day
 from milkrun.search.routes.segments import Segment, hop, hop_to, job_segment
@@ -42,11 +46,49 @@ def _morning_after(search: Search, summary: Summary, gap: Node, shift: int, team
     return morning
 
 
+@kernel
+def _set_out_with_goods(search: Search, gap: Node, chain: Chain) -> tuple[Passage, int]:
+    """The passage up to the gap, and when the load of the chain's own depot visit is ready.
+
+    That visit takes over the deliveries that follow it, so the trip's first load may be ready sooner than it was.
+    """
+    problem, first_load, new_load, reloads = search.problem, -NEVER, -NEVER, False
+    for number in chain:
+        kind = NONE if number == NONE else problem.tasks[number].kind
+        reloads |= kind == DEPOT
+        if kind == DELIVER and reloads:
+            new_load = problem.tasks[number].ready
+        elif kind == DELIVER:
+            first_load = problem.tasks[number].ready
+    if gap.next == NONE:
+        return set_out(gap), new_load
+    number = search.nodes[gap.next].previous
+    later = ready_after(search, number)
+    first_load = max(first_load, ready_before(search, number), -NEVER if reloads else later)
+    return set_out_when_ready(search, gap, first_load), max(new_load, later)
+
+
+@inline
+def _serve(search: Search, summary: Summary, node: Node, team: int, passage: Passage, job: int) -> Passage:
+    """The job, or the block that stands in its stead."""
+    problem, block = search.problem, search.placing.block
+    for position in range(max(block.count, 1)):
+        member = block.items[position] if block.count else job
+        place, own = problem.tasks[member].place, job_segment(problem, summary, member, node.shift)
+        suits = problem.team_suits_job[problem.tasks[member].driver_rule, team]
+        if not (suits and may_serve(search, summary.vehicle, summary.kind, member)):
+            own = Segment(own.length, own.earliest, -2 * NEVER)
+        passage = call_at(passage, hop(problem, summary, passage.place, place), place, own)
+    return passage
+
+
 @entry
 def estimate_chain(search: Search, route: int, summary: Summary, gap: Node, team: int, chain: Chain) -> float:
     """The value of putting these tasks in the gap, or UNBOUNDED if the bounds rule it out."""
     problem, rules, vehicle = search.problem, search.problem.teams[team], search.problem.vehicles[summary.vehicle]
-    node, passage, value = gap, set_out(gap), 0.0
+    node, passage, value, ready = gap, set_out(gap), 0.0, -NEVER
+    if search.traits.releases:
+        passage, ready = _set_out_with_goods(search, gap, chain)
     for number in chain:
         is_preload = gap.kind == HEAD and vehicle.preloaded and number == chain[0] and not is_job(problem, number)
         if number == NONE or is_preload:
@@ -64,10 +106,10 @@ def estimate_chain(search: Search, route: int, summary: Summary, gap: Node, team
             passage = set_out(node)
         elif task.day not in (NONE, problem.shifts[node.shift].day):
             return UNBOUNDED
+        elif is_job(problem, number):
+            passage = _serve(search, summary, node, team, passage, number)
         else:
-            own = Segment(0, task.earliest, task.latest)
-            if is_job(problem, number):
-                own = job_segment(problem, summary, number, node.shift)
+            own = visit_segment(task.earliest, task.latest, 0, ready if task.kind == DEPOT else -NEVER)
             passage = call_at(passage, hop(problem, summary, passage.place, task.place), task.place, own)
     return value + price(search, route, summary, node, passage, hop(problem, summary, passage.place, gap.next_place))[0]
 
@@ -106,22 +148,32 @@ def _least_detour(search: Search, summary: Summary, node: Node, job: int, depot:
 
 
 @inline
-def _try_reloads(search: Search, route: int, gap: int, job: int, done: int) -> None:
-    """`done` is how much of the first quantity the trip has delivered, or collected, before the gap."""
+def _room_either_side(search: Search, route: int, trip: int, job: int) -> tuple[bool, bool]:
+    """If a depot visit cut the trip at the gap: whether the job fits in the part before it, and in the part after."""
+    problem, placing, before, after = search.problem, search.placing, True, True
+    loads = search.delivered if problem.tasks[job].kind == DELIVER else search.collected
+    for quantity in range(problem.quantities):
+        room = problem.room[search.summaries[route].kind, quantity] - placing.load[quantity]
+        before &= placing.passed[quantity] <= room
+        after &= loads[trip, quantity] - placing.passed[quantity] <= room
+    return before or placing.lenient, after or placing.lenient
+
+
+@inline
+def _try_reloads(search: Search, route: int, gap: int, job: int) -> None:
     problem, summary, node = search.problem, search.summaries[route], search.nodes[gap]
     kind, day = problem.tasks[job].kind, problem.shifts[node.shift].day
-    room = 1 << 62 if search.placing.lenient else problem.room[summary.kind, 0] - problem.amounts[job, 0]
-    to_come = (search.delivered if kind == DELIVER else search.collected)[node.trip, 0] - done
+    fits_before, fits_after = _room_either_side(search, route, node.trip, job)
     for number in range(problem.vehicles[summary.vehicle].depots):
         depot = problem.own_depots[summary.kind, number]
         if not may_pay(search, summary, _least_detour(search, summary, node, job, depot)):
             continue
         visit, price = depot_task(problem, depot), depot_value(search, job, depot, day)
-        if to_come <= room and not (node.kind == DEPOT and node.supplied) and (kind == DELIVER or node.received):
+        if fits_after and not (node.kind == DEPOT and node.supplied) and (kind == DELIVER or node.received):
             _try_chain(search, route, gap, price if kind == DELIVER else 0.0, (visit, job, NONE))
-        if done <= room and is_job_kind(search.nodes[node.next].kind) and kind == DELIVER and node.supplied:
+        if fits_before and is_job_kind(search.nodes[node.next].kind) and kind == DELIVER and node.supplied:
             _try_chain(search, route, gap, 0.0, (job, visit, NONE))
-        if done <= room and kind == COLLECT:
+        if fits_before and kind == COLLECT:
             _try_chain(search, route, gap, price, (job, visit, NONE))
         if kind == COLLECT and is_job_kind(node.kind) and not node.received:
             _try_chain(search, route, gap, price, (visit, job, visit))
@@ -175,7 +227,7 @@ def try_chains(search: Search, route: int, job: int) -> None:
     can judge, so nights are tried on the last day alone, and mostly after its last stop.
     """
     problem, task, own = search.problem, search.problem.tasks[job], search.routes[route]
-    vehicle, gap, done = problem.vehicles[search.summaries[route].vehicle], head_of(search, route), 0
+    vehicle, gap = problem.vehicles[search.summaries[route].vehicle], head_of(search, route)
     reloads = needs_depot(task.kind) and (vehicle.reloads or problem.shifts[route].locked > 0)
     charges, stays_out = vehicle.recharge_time >= 0, may_go_on(search, route, own.team, own.days, False)
     keeps_load = needs_depot(task.kind) and may_go_on(search, route, own.team, own.days, True)
@@ -183,15 +235,17 @@ def try_chains(search: Search, route: int, job: int) -> None:
         return
     while True:
         node = search.nodes[gap]
-        if node.trip == gap:
-            done = 0
-        elif node.kind == task.kind:
-            done += problem.amounts[gap, 0]
+        for quantity in range(problem.quantities):
+            if node.trip == gap:
+                search.placing.passed[quantity] = 0
+            elif node.kind == task.kind:
+                search.placing.passed[quantity] += problem.amounts[gap, quantity]
         is_last = search.nodes[node.next].kind == HEAD
         timely = has_time(node, task) or not is_bounded(search, search.summaries[route])
-        if not node.closed and keeps_run_order(search, gap, task):
+        is_taken = node.closed or (len(problem.ties) > 0 and parts_company(search, gap, job))
+        if not is_taken and keeps_run_order(search, gap, task):
             if reloads and timely:
-                _try_reloads(search, route, gap, job, done)
+                _try_reloads(search, route, gap, job)
             if charges and timely and node.kind != HEAD:
                 _try_charges(search, route, gap, job)
             worth_a_night = is_last or search.settings.thorough or (stays_out and uniform(search) < MID_DAY_NIGHT_RATE)

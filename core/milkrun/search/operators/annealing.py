@@ -6,7 +6,7 @@ import math
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NEVER, NONE
-from milkrun.search.insertion.best import BY_FORCE, insert
+from milkrun.search.insertion.best import insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
 from milkrun.search.operators.route_moves import change_route, shed_needless_stops
@@ -210,7 +210,7 @@ def anneal(search: Search, signal: Signal, iterations: int, temperature: float) 
 
 
 @entry
-def place_job(search: Search, job: int) -> None:
+def place_job(search: Search, job: int, need: int) -> None:
     """Adds an unplanned job for good, with all that must be planned with it."""
     tasks, member = search.problem.tasks, job
     while contains(search.unplanned, member) and not contains(search.moved, member):
@@ -218,7 +218,7 @@ def place_job(search: Search, job: int) -> None:
         member = tasks[member].bundle
     for position in range(search.moved.count):
         if tasks[search.moved.items[position]].kind != DROP:
-            insert(search, search.moved.items[position], UNBOUNDED, BY_FORCE)
+            insert(search, search.moved.items[position], UNBOUNDED, need)
     is_whole = not search.problem.coupled or drop_incomplete_bundles(search)
     if is_whole and search.ledger.route_of[job] != NONE and _finish(search):
         commit(search)

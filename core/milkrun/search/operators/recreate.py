@@ -55,7 +55,7 @@ def enlist_unplanned(search: Search, centre: int) -> None:
 def _key(search: Search, job: int, order: int) -> float:
     task = search.problem.tasks[job]
     if order == LARGEST:
-        return -float(search.problem.amounts[job, 0])
+        return -search.near.bulk[job]
     if order in (FARTHEST, NEAREST):
         return search.near.remoteness[job] * (1 if order == NEAREST else -1)
     if order == TIGHTEST:

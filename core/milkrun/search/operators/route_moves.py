@@ -59,18 +59,8 @@ def move_to_shift(search: Search, draft: Draft, shift: int) -> bool:
 
 
 @kernel
-def _swap(search: Search, number: int, kind: int) -> bool:
-    """Trades shifts or drivers with another route. Returns False if it fails with the plan in pieces."""
-    shifts, other = search.problem.shifts, search.journal.routes[below(search, search.journal.route_count)].shift
-    if other == number or search.routes[other].days == 0:
-        other = any_of(search, search.used)
-    if other == number or search.summaries[other].frozen or shifts[other].locked:
-        return True
-    one, two = search.routes[number], search.routes[other]
-    if kind == SWAP_SHIFTS and shifts[number].group == shifts[other].group:
-        return True
-    if kind == SWAP_DRIVERS and (one.team == two.team or shifts[number].team != NONE or shifts[other].team != NONE):
-        return True
+def _lift_out(search: Search, number: int, other: int) -> tuple[Draft, Draft]:
+    """Takes two routes out of the plan, and returns their drafts."""
     search.draft, search.kept = search.kept, draft_of(search, number)
     first, second = search.kept, draft_of(search, other)
     for route in (number, other):
@@ -78,13 +68,35 @@ def _swap(search: Search, number: int, kind: int) -> bool:
         clear(search, route)
     first.replaces = second.replaces = NONE
     first.tolerance = second.tolerance = first.tolerance + second.tolerance
-    if kind == SWAP_DRIVERS:
-        first.route.team, second.route.team = second.route.team, first.route.team
-        first.route.person, second.route.person = second.route.person, first.route.person
-        return try_draft(search, first) and try_draft(search, second)
+    return first, second
+
+
+@entry
+def swap_shifts(search: Search, number: int, other: int) -> bool:
+    """False means that the plan must be rolled back."""
+    first, second = _lift_out(search, number, other)
     if not (move_to_shift(search, first, other) and try_draft(search, first)):
         return False
     return move_to_shift(search, second, number) and try_draft(search, second)
+
+
+@kernel
+def _swap(search: Search, number: int, kind: int) -> bool:
+    """Trades shifts or drivers with another route. Returns False if it fails with the plan in pieces."""
+    shifts, other = search.problem.shifts, search.journal.routes[below(search, search.journal.route_count)].shift
+    if other == number or search.routes[other].days == 0:
+        other = any_of(search, search.used)
+    if other == number or search.summaries[other].frozen or shifts[other].locked:
+        return True
+    if kind == SWAP_SHIFTS:
+        return shifts[number].group == shifts[other].group or swap_shifts(search, number, other)
+    is_mapped = shifts[number].team != NONE or shifts[other].team != NONE
+    if is_mapped or search.routes[number].team == search.routes[other].team:
+        return True
+    first, second = _lift_out(search, number, other)
+    first.route.team, second.route.team = second.route.team, first.route.team
+    first.route.person, second.route.person = second.route.person, first.route.person
+    return try_draft(search, first) and try_draft(search, second)
 
 
 @kernel

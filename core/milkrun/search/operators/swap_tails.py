@@ -24,28 +24,33 @@ def _may_be_cut(search: Search, route: int) -> bool:
 
 
 @kernel
-def _loads_around(search: Search, gap: int) -> tuple[int, int]:
-    """What the gap's trip delivers before it and after it, of the first quantity. NONE if a pair is on board."""
-    node, before, pairs = search.nodes[gap], 0, 0
-    trip = node.trip
+def _carries_pair(search: Search, gap: int) -> bool:
+    pairs = 0
+    while search.problem.coupled and search.nodes[gap].kind != HEAD:
+        pairs += (search.nodes[gap].kind == PICKUP) - (search.nodes[gap].kind == DROP)
+        gap = search.nodes[gap].previous
+    return pairs > 0
+
+
+@kernel
+def _loads_around(search: Search, gap: int, quantity: int) -> tuple[int, int]:
+    """What the gap's trip delivers before it and after it."""
+    trip, before = search.nodes[gap].trip, 0
     while gap != trip:
-        before += search.problem.amounts[gap, 0] if node.kind == DELIVER else 0
-        pairs += (node.kind == PICKUP) - (node.kind == DROP)
-        gap = node.previous
-        node = search.nodes[gap]
-    return (NONE, NONE) if pairs else (before, search.delivered[trip, 0] - before)
+        before += search.problem.amounts[gap, quantity] if search.nodes[gap].kind == DELIVER else 0
+        gap = search.nodes[gap].previous
+    return before, search.delivered[trip, quantity] - before
 
 
 @kernel
 def _loads_fit(search: Search, route: int, gap: int, other_route: int, other_gap: int) -> bool:
-    (before, after), (other_before, other_after) = _loads_around(search, gap), _loads_around(search, other_gap)
-    room, other_room = (
-        search.problem.room[search.summaries[route].kind, 0],
-        search.problem.room[search.summaries[other_route].kind, 0],
-    )
-    return (
-        before != NONE and other_before != NONE and before + other_after <= room and other_before + after <= other_room
-    )
+    room, kind, other_kind = search.problem.room, search.summaries[route].kind, search.summaries[other_route].kind
+    for quantity in range(search.problem.quantities):
+        before, after = _loads_around(search, gap, quantity)
+        other_before, other_after = _loads_around(search, other_gap, quantity)
+        if before + other_after > room[kind, quantity] or other_before + after > room[other_kind, quantity]:
+            return False
+    return not (_carries_pair(search, gap) or _carries_pair(search, other_gap))
 
 
 @inline
@@ -131,11 +136,7 @@ def split_route(search: Search, centre: int) -> bool:
     for rank in range(min(CUTS_TRIED + search.moved.count, search.near.listed)):
         job = search.near.neighbours[centre, rank].job
         route = search.ledger.route_of[job]
-        if (
-            _may_be_cut(search, route)
-            and is_job(problem, search.nodes[job].next)
-            and _loads_around(search, job)[0] != NONE
-        ):
+        if _may_be_cut(search, route) and is_job(problem, search.nodes[job].next) and not _carries_pair(search, job):
             metres = _cut_detour(search, route, job)
             chosen, least = (job, metres) if metres < least else (chosen, least)
     route = NONE if chosen == NONE else search.ledger.route_of[chosen]

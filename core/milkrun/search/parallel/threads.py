@@ -28,7 +28,7 @@ from milkrun.search.routes.snapshots import recount, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
 from milkrun.search.solutions.trade_offs import share_for_saving_vehicles
-from milkrun.search.state.structs import UNBOUNDED, Signal
+from milkrun.search.state.structs import UNBOUNDED, Search, Signal
 
 # Called between epochs with a way to get the best plan so far. False ends the annealing.
 Watcher = Callable[[Callable[[], Solution]], bool]
@@ -76,6 +76,7 @@ class Threads:
         temperature: float,
         prepare: Callable[[int, Searcher], None] | None = None,
         count: int | None = None,
+        step: Callable[[Search, Signal, int, float], None] = anneal,
     ) -> None:
         """A short stretch of an annealing that lasts `seconds`, after which Python has control again."""
         length = min(max(EPOCH_SECONDS, EPOCH_SECONDS_A_JOB * self.problem.jobs), LONGEST_EPOCH, seconds / LEAST_EPOCHS)
@@ -86,12 +87,13 @@ class Threads:
                 prepare(number, searcher)
             before, began = searcher.search.record.iterations, self.timer.now()
             # The first thread to finish halts the others, unless the run must be the same every time.
-            anneal(
+            step(
                 searcher.search, Signal() if self.timer.repeatable else signal, iterations, temperature * searcher.unit
             )
             return searcher.search.record.iterations - before, self.timer.now() - began
 
-        self.timer.count(*max(self.each(run, count)))
+        made, took = max(self.each(run, count))
+        self.timer.count(made, took if step is anneal else made / self.timer.rate)  # the rate is the annealing's
 
     def has_wandering_routes(self, solution: Solution, weights: Weights) -> bool:
         """Long plain routes with windows, which no fixed cost holds together."""
@@ -99,6 +101,7 @@ class Threads:
         return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
 
     def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
+        self.searchers[0].stats.weigh_fleet(solutions[0].routes)
         wander = self.has_wandering_routes(solutions[0], weights)
 
         def load(number: int, searcher: Searcher) -> None:

@@ -112,15 +112,23 @@ def add_load(search: Search, job: int, sign: int) -> None:
 @kernel
 def _find_trips(search: Search, route: int, empties_daily: bool) -> None:
     head, summary = head_of(search, route), search.summaries[route]
-    number, trip, trips, supplied, sealed = head, head, 0, False, search.problem.shifts[route].sealed
+    number, trip, trips, supplied, position = head, head, 0, False, 0
     while True:
         node = search.nodes[number]
         if node.kind in (HEAD, DEPOT) or (node.kind == NIGHT and empties_daily):
-            trip, supplied, node.deliveries = number, node.kind == DEPOT and sealed < 0, 0
+            trip, supplied, node.deliveries = (
+                number,
+                node.kind == DEPOT and position > search.problem.shifts[route].sealed,
+                0,
+            )
             trips += node.kind != HEAD
+            node.earliest = node.opens
             for quantity in range(search.problem.quantities):
                 search.delivered[trip, quantity] = search.collected[trip, quantity] = 0
-        node.trip, node.supplied, sealed = trip, supplied, sealed - 1
+        node.trip, node.supplied, node.position, position = trip, supplied, position, position + 1
+        if search.traits.releases and node.kind == DELIVER and supplied:
+            visit = search.nodes[trip]
+            visit.earliest = min(max(visit.earliest, search.problem.tasks[number].ready), visit.latest)
         if is_job_kind(node.kind):
             add_load(search, number, 1)
         number = node.next

@@ -92,6 +92,7 @@ def _append(search: Search, draft: Draft, index: int, after: int) -> int:
     elif stop.unbound or stop.kind == NIGHT:
         node.earliest, node.latest = -NEVER, NEVER
         node.place = draft.vehicle.start if index == 0 else node.place
+    node.opens = node.earliest
     _link(search, number, after)
     return number
 

@@ -1,4 +1,4 @@
-"""A set of small numbers, with constant-time changes and random choice."""
+"""A set of small numbers, with constant-time changes and random choice. Adding keeps their order."""
 
 from __future__ import annotations
 
@@ -45,6 +45,14 @@ def discard(members: IndexSet, item: int) -> None:
         last = members.items[members.count]
         members.items[position], members.position[last] = last, position
         members.position[item] = NONE
+
+
+@inline
+def swap(members: IndexSet, one: int, other: int) -> None:
+    """The items at two positions."""
+    first, second = members.items[one], members.items[other]
+    members.items[one], members.items[other] = second, first
+    members.position[second], members.position[first] = one, other
 
 
 @inline

@@ -31,6 +31,8 @@ class Node(Struct):
     work: Int32  # the least time at the stop; on a padded route, with the delays up to the next
     earliest: Int32  # when that work may begin
     latest: Int32
+    opens: Int32  # the same as `earliest`, but for a wait for goods to be released
+    position: Int32  # in the ring; a plain route does not keep it up
     trip: Int32  # the node of the depot visit, or the start of the day, that the gap follows
     task: Int32
     kind: Int32  # the task's, or HEAD
@@ -47,6 +49,7 @@ class Summary(Struct):
     """What the bounds need to know about a route."""
 
     seen: Int32  # the stamp of the last job for which `open_to_job` was settled
+    marked: Int32  # and of the last for which the rooms in its gaps were
     open_to_job: bool  # that job is worth trying in its gaps
     frozen: bool  # another thread's
     plain: bool  # its bounds are exact while it is no longer than `calm`
@@ -93,6 +96,26 @@ class Candidate(Struct):
 class Detour(Struct):
     here: int  # the metres that a stop would add in a gap
     least: int  # the least of that in this gap or a later one
+
+
+class Room(Struct):
+    """What the goods in hand may do in one gap."""
+
+    rides: bool  # be on board
+    boards: bool  # come on board, at a stop put there
+    leaves: bool  # be set down, at a stop put there
+
+
+class Trade(Struct):
+    """Stops that leave a route for another, and those that come back. Within one route, those put back."""
+
+    route: int
+    other: int
+    leaving: IndexSet  # nodes, in order
+    coming: IndexSet
+    anchor: int  # the node after which the moved stops go; NONE if they take the places of others
+    reloads: bool  # a depot visit goes before them
+    scatters: bool  # old stops may stay between them
 
 
 class Stake(Struct):
@@ -167,11 +190,12 @@ class Signal(Struct):
 
 
 class Geography(Struct):
-    """Where the jobs lie. It never changes."""
+    """Where the jobs lie, and how large they are. It never changes."""
 
     neighbours: Grid[Neighbour]  # job, rank
     listed: int  # how many neighbours each job has there
     remoteness: Table[float]  # each job's metres from the nearest start
+    bulk: Table[float]  # how much of a large vehicle each job takes, with those tied to it
     by_place: Table[Int32]  # the jobs, in the order of a curve that fills the map
 
 
@@ -185,18 +209,23 @@ class Traits(Struct):
     route_moves: Table[Int32]  # the kinds that could help
     chained: bool  # some vehicle may reload, charge or stay out
     timed: bool  # the jobs differ in their windows
+    releases: bool  # some delivery cannot be loaded at once
+    keeps_apart: bool  # some goods may not be on board together
+    goods_interfere: bool  # more than a trip's totals decide where a job's goods fit
+    lacks_roads: bool  # between some neighbouring jobs
     sheds: bool  # routes may hold charges or overnights
     mixed_fleet: bool  # vehicles differ in size
     sketches: bool  # the bounds know enough of the rules and the aim for sketching to pay
     insertions_cost: bool  # no insertion lowers the value, so an iteration can be given up early
     staffed_shifts: int  # how many duties a balanced plan has
-    blame_value: float  # what a unit of blame counts for, in choosing a job's place
+    hop: float  # the value of a typical leg between neighbours
 
 
 class Mode(Struct):
     """How the search behaves for the moment."""
 
     squeezing: bool  # it is making room for unplanned jobs, and sets cost aside
+    straining: bool  # jobs are forced in for a while, to be made legal by trades
     most_routes: int  # no route is opened beyond this number
     toll: float  # added to each route's value; a subsidy if negative
     upsizing: bool  # in this iteration a route may move to a larger vehicle
@@ -210,6 +239,10 @@ class Placing(Struct):
     stamp: int  # new for each job, so that marks on nodes and routes need no clearing
     cutoff: float  # a place must add less than this: the budget, or the best so far
     lenient: bool  # the job may break rules
+    block: IndexSet  # the jobs that are placed in a row in its stead; usually none
+    load: Table[int]  # by quantity: what it, or the block, takes of the room
+    passed: Table[int]  # by quantity: what a trip has delivered, or collected, before a gap
+    rooms: Table[Room]  # by node
     chosen: Candidate  # the best so far; its route is NONE if there is none
     chosen_walked: bool  # the search's `kept` draft has it
     candidate_count: int
@@ -232,6 +265,9 @@ class Scratch(Struct):
     queue: Table[Int32]  # the jobs to put back, in order
     keys: Table[float]  # what the queue is sorted by
     stale: IndexSet  # routes to walk again, as one that they depend on has changed
+    strained: IndexSet  # routes that break a rule, under an elastic aim
+    trade: Trade
+    company: IndexSet  # nodes that must stay on one route
     absences: Table[Int32]  # by job: the iterations that it has been left out, while squeezing
     level_revenue: Table[float]  # by level: what this iteration has lost
     level_weight: Table[float]

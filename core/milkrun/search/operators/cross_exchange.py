@@ -1,0 +1,110 @@
+"""Trades stops between two routes, or moves them within one, and lets the walk judge: Taillard et al. (1997).
+
+Fill in the search's `Trade`, and then call `try_trade`.
+"""
+
+from __future__ import annotations
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import depot_task
+from milkrun.problem.tables import NONE
+from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.walk import walk
+from milkrun.search.routes.edit import SLIGHT_BLAME, install, redraft, try_draft
+from milkrun.search.routes.propagate import propagate
+from milkrun.search.state.index_set import IndexSet, contains, empty
+from milkrun.search.state.journal import clear, commit, roll_back, touch
+from milkrun.search.state.rng import below
+from milkrun.search.state.structs import HEAD, Search, Trade, head_of
+
+
+@kernel
+def begin_trade(search: Search, route: int, other: int, anchor: int) -> Trade:
+    trade = search.scratch.trade
+    trade.route, trade.other, trade.anchor, trade.reloads, trade.scatters = route, other, anchor, False, False
+    empty(trade.leaving)
+    empty(trade.coming)
+    return trade
+
+
+@inline
+def _add_coming(search: Search, draft: Draft, coming: IndexSet, first: int, last: int) -> None:
+    problem, summary = search.problem, search.summaries[draft.route.shift]
+    depots = problem.vehicles[summary.vehicle].depots
+    if search.scratch.trade.reloads and first == 0 < last and depots:
+        add_stop(draft, depot_task(problem, problem.own_depots[summary.kind, below(search, depots)]))
+    for position in range(first, last):
+        add_stop(draft, search.nodes[coming.items[position]].task)
+
+
+@entry
+def traded_draft(search: Search, route: int, leaving: IndexSet, coming: IndexSet, anchor: int) -> Draft:
+    """The stops that come follow the anchor. With none, they take the places of those that leave, one for one."""
+    draft, number, placed, left = redraft(search, route), head_of(search, route), 0, leaving.count
+    while True:
+        due = placed
+        if contains(leaving, number):
+            left -= 1
+            if anchor == NONE:
+                due = min(placed + 1, coming.count) if left else coming.count
+        elif search.nodes[number].kind != HEAD:
+            add_stop(draft, search.nodes[number].task)
+        if number == anchor or (anchor != NONE and placed > 0):
+            due = coming.count
+            if search.scratch.trade.scatters:
+                due = max(placed + below(search, coming.count - placed + 1), 1)
+        number = search.nodes[number].next
+        is_last = search.nodes[number].kind == HEAD
+        _add_coming(search, draft, coming, placed, coming.count if is_last else due)
+        placed = due
+        if is_last:
+            return draft
+
+
+@inline
+def _rise(search: Search, draft: Draft, weight: float) -> float:
+    old = search.routes[draft.replaces]
+    return draft.route.blame - old.blame + weight * (draft.route.value - old.value)
+
+
+@entry
+def conclude(search: Search, holds: bool) -> bool:
+    """Keeps the changes made since the last commit, if they hold and so do the routes that depend on them."""
+    if holds and (not search.traits.ties_routes or propagate(search)):
+        commit(search)
+        return True
+    roll_back(search)
+    return False
+
+
+@kernel
+def _trade_within(search: Search, trade: Trade, allowance: float, weight: float) -> bool:
+    draft = traded_draft(search, trade.route, trade.leaving, trade.coming, trade.anchor)
+    draft.tolerance += allowance
+    if not (walk(draft) and _rise(search, draft, weight) <= allowance):
+        return False
+    install(search, draft)
+    return conclude(search, True)
+
+
+@entry
+def try_trade(search: Search, allowance: float, weight: float) -> bool:
+    """Makes the trade if the rise in blame, and `weight` times the rise in value, stay within the allowance."""
+    trade = search.scratch.trade
+    if trade.other == trade.route:
+        return _trade_within(search, trade, allowance, weight)
+    first = traded_draft(search, trade.other, trade.coming, trade.leaving, trade.anchor)
+    first.tolerance += search.routes[trade.route].blame + allowance
+    if not walk(first):
+        return False
+    search.draft, search.kept = search.kept, first
+    second = traded_draft(search, trade.route, trade.leaving, trade.coming, NONE)
+    second.tolerance = first.tolerance - first.route.blame
+    if not (walk(second) and _rise(search, first, weight) + _rise(search, second, weight) <= allowance):
+        return False
+    # Each was walked against the other as it was, so they are walked once more against each other.
+    for draft in (first, second):
+        touch(search, draft.replaces)
+        clear(search, draft.replaces)
+        draft.replaces, draft.tolerance = NONE, draft.route.blame + SLIGHT_BLAME
+    return conclude(search, try_draft(search, first) and try_draft(search, second))

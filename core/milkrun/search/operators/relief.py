@@ -1,0 +1,218 @@
+"""Passes through plans that are overloaded or late, after the squeeze of Nagata and Bräysy (2009).
+
+Under an elastic aim the walk's blame measures how far the rules are strained. Jobs are forced in, trades are annealed
+until no strain is left, and jobs are ejected from any route that still has some.
+"""
+
+from __future__ import annotations
+
+import math
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job, is_within_day
+from milkrun.problem.tables import BEFORE, CHARGE, DEPOT, NONE
+from milkrun.rules import faults
+from milkrun.rules.walk import walk
+from milkrun.search.operators.cross_exchange import begin_trade, conclude, traded_draft, try_trade
+from milkrun.search.operators.recreate import drop_incomplete_bundles
+from milkrun.search.operators.route_moves import change_route
+from milkrun.search.operators.string_removal import is_movable, take_out_partners
+from milkrun.search.params import (
+    FAR_TRADE_RATE,
+    LONGEST_TRADE,
+    RELIEF_COST_HEAT,
+    STRAINED_TRADE_RATE,
+    TRADE_REACH,
+    TRADE_WEIGHTS,
+    TRADES_AN_ITERATION,
+)
+from milkrun.search.routes.edit import repair_all, take_out
+from milkrun.search.state.index_set import IndexSet, add, contains, empty
+from milkrun.search.state.journal import touch
+from milkrun.search.state.rng import any_of, below, uniform
+from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, Signal, head_of
+
+RELOCATE, RELOAD, SWAP, SWAP_TAILS, SWAP_TRIPS, MOVE_TRIP, DROP_VISIT, CHANGE_ROUTE = range(8)
+TRADES = tuple(kind for kind, weight in enumerate(TRADE_WEIGHTS) for _ in range(weight))
+
+
+@kernel
+def _list_strained(search: Search) -> IndexSet:
+    strained = search.scratch.strained
+    empty(strained)
+    for position in range(search.used.count):
+        route = search.used.items[position]
+        if search.routes[route].blame > 0 and not search.summaries[route].frozen:
+            add(strained, route)
+    return strained
+
+
+@kernel
+def _job_of(search: Search, route: int) -> int:
+    """One at random."""
+    number, steps = head_of(search, route), 1 + below(search, search.routes[route].jobs)
+    while steps:
+        number = search.nodes[number].next
+        steps -= is_job(search.problem, number)
+    return number
+
+
+@inline
+def _job_near(search: Search, job: int) -> int:
+    """Room is where it is, so now and then it is any job."""
+    if search.near.listed == 0 or uniform(search) < FAR_TRADE_RATE:
+        return any_of(search, search.movable)
+    return search.near.neighbours[job, below(search, 1 + below(search, min(search.near.listed, TRADE_REACH)))].job
+
+
+@kernel
+def _with_company(search: Search, stops: IndexSet, route: int) -> None:
+    """Adds the jobs that must stay on one route with these, and puts them all in the route's order."""
+    problem, company, position = search.problem, search.scratch.company, 0
+    for number in range(stops.count):
+        add(company, stops.items[number])
+    while position < company.count:
+        task = problem.tasks[search.nodes[company.items[position]].task]
+        if task.partner != NONE:
+            add(company, task.partner)
+        for number in range(task.first_tie, task.first_tie + task.ties):
+            tie = problem.ties[problem.job_ties[number]]
+            if tie.kind != BEFORE:
+                for member in range(tie.first_member, tie.first_member + tie.members):
+                    add(company, problem.tie_members[member])
+        position += 1
+    empty(stops)
+    number = search.nodes[head_of(search, route)].next
+    while search.nodes[number].kind != HEAD:
+        if contains(company, number):
+            add(stops, number)
+        number = search.nodes[number].next
+    empty(company)
+
+
+@kernel
+def _cut_string(search: Search, stops: IndexSet, job: int, kind: int, leaves_route: bool) -> None:
+    """A few stops from the job on, the rest of its day, or its whole trip."""
+    number, length = job, 1 + below(search, 1 + below(search, LONGEST_TRADE))
+    is_trip = kind in (SWAP_TRIPS, MOVE_TRIP)
+    if is_trip:
+        number = search.nodes[job].trip
+        number = number if search.nodes[number].kind == DEPOT else search.nodes[number].next
+    elif not leaves_route and search.nodes[search.nodes[job].previous].kind in (DEPOT, CHARGE) and below(search, 2):
+        number = search.nodes[job].previous
+    while is_within_day(search.nodes[number].kind) and (stops.count < length or is_trip or kind == SWAP_TAILS):
+        if is_trip and stops.count and search.nodes[number].kind == DEPOT:
+            break
+        add(stops, number)
+        number = search.nodes[number].next
+    if leaves_route and search.problem.coupled:
+        _with_company(search, stops, search.ledger.route_of[job])
+
+
+@kernel
+def _propose_move(search: Search, job: int, other: int, kind: int) -> bool:
+    """Stops from the job on go beside the other."""
+    route, other_route, nodes = search.ledger.route_of[job], search.ledger.route_of[other], search.nodes
+    anchor = other if below(search, 2) else nodes[other].previous
+    if kind == MOVE_TRIP and nodes[nodes[other].trip].kind == DEPOT:
+        anchor = nodes[nodes[other].trip].previous
+    trade = begin_trade(search, route, other_route, anchor)
+    trade.reloads, trade.scatters = kind == RELOAD, search.problem.coupled and below(search, 2) == 0
+    _cut_string(search, trade.leaving, job, kind, route != other_route)
+    if route == other_route:
+        for position in range(trade.leaving.count):
+            add(trade.coming, trade.leaving.items[position])
+    return trade.leaving.count > 0
+
+
+@kernel
+def _propose_swap(search: Search, job: int, other: int, kind: int) -> bool:
+    route, other_route = search.ledger.route_of[job], search.ledger.route_of[other]
+    trade = begin_trade(search, route, other_route, NONE)
+    if route == other_route:
+        return False
+    _cut_string(search, trade.leaving, job, kind, True)
+    _cut_string(search, trade.coming, other, kind, True)
+    return trade.leaving.count > 0 and trade.coming.count > 0
+
+
+@inline
+def _propose(search: Search, job: int, kind: int) -> bool:
+    route, other = search.ledger.route_of[job], _job_near(search, job)
+    if kind == DROP_VISIT:
+        visit = search.nodes[job].trip
+        add(begin_trade(search, route, route, NONE).leaving, visit)
+        return search.nodes[visit].kind == DEPOT and search.summaries[route].only_trip == NONE
+    if not is_movable(search, other):
+        return False
+    if below(search, 2):
+        job, other = other, job
+    if kind in (SWAP, SWAP_TAILS, SWAP_TRIPS) and search.ledger.route_of[other] != search.ledger.route_of[job]:
+        return _propose_swap(search, job, other, kind)
+    return _propose_move(search, job, other, kind)
+
+
+@kernel
+def _change_route(search: Search, route: int, allowance: float, weight: float) -> bool:
+    """Its vehicle, drivers, day or other stops."""
+    touch(search, route)
+    holds = len(search.traits.route_moves) > 0 and change_route(search, route)
+    rise = search.blame - search.journal.blame + weight * (search.value - search.journal.value)
+    return conclude(search, holds and rise <= allowance)
+
+
+@entry
+def relieve(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
+    """Anneals the strain. Most trades start from a strained route; the others move the room about."""
+    strained, heat = _list_strained(search), temperature / search.traits.hop
+    weight = heat / (RELIEF_COST_HEAT * search.traits.hop)
+    for _ in range(iterations):
+        if signal.halt or strained.count == 0:
+            break
+        search.record.iterations += 1
+        for _ in range(TRADES_AN_ITERATION):
+            is_aimed = strained.count > 0 and uniform(search) < STRAINED_TRADE_RATE
+            job = _job_of(search, any_of(search, strained)) if is_aimed else any_of(search, search.movable)
+            kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
+            if not is_movable(search, job):
+                continue
+            if kind == CHANGE_ROUTE:
+                is_made = _change_route(search, search.ledger.route_of[job], allowance, weight)
+            else:
+                is_made = _propose(search, job, kind) and try_trade(search, allowance, weight)
+            if is_made and _list_strained(search).count == 0:
+                break
+    signal.halt = True
+
+
+@kernel
+def _most_to_blame(search: Search, route: int) -> int:
+    """The job whose going eases the route most. Of those that cure it, one of the least important."""
+    number, worst, least = search.nodes[head_of(search, route)].next, NONE, UNBOUNDED
+    while search.nodes[number].kind != HEAD:
+        if is_job(search.problem, number) and is_movable(search, number):
+            trade = begin_trade(search, route, route, NONE)
+            add(trade.leaving, number)
+            if search.problem.tasks[number].partner != NONE:
+                add(trade.leaving, search.problem.tasks[number].partner)
+            draft = traded_draft(search, route, trade.leaving, trade.coming, NONE)
+            draft.tolerance = faults.ANY_PENALTY
+            walk(draft)
+            rank = draft.route.blame or -search.stakes[number].level - uniform(search)
+            if rank < least:
+                worst, least = number, rank
+        number = search.nodes[number].next
+    return worst
+
+
+@entry
+def eject(search: Search) -> None:
+    """Unplans jobs until no route is strained. A route that cannot be cured is frozen as it is."""
+    while _list_strained(search).count:
+        route = search.scratch.strained.items[0]
+        job = _most_to_blame(search, route)
+        if job != NONE:
+            take_out(search, job)
+            take_out_partners(search)
+        if not conclude(search, job != NONE and repair_all(search) and drop_incomplete_bundles(search)):
+            search.summaries[route].frozen = True
