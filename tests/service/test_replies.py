@@ -36,6 +36,7 @@ def test_plans_with_every_kind_of_action_have_only_documented_keys():
     requests += [make(seed) for seed in range(6) for make in (any_features, many_days)]
     battery = [{"Type": "van", "ChargingParameters": {"RechargeRangeKm": 50, "RechargeTime": "30m"}}]
     requests.append(request([job("A", 20), job("B", -20)], VehicleProfiles=battery))
+    requests.append(request([job("A", 200)], ReformatBrokenTravel=True))
     seen = set()
     for number, body in enumerate(requests):
         result = milkrun.solve(body | EVERY_OUTPUT, threads=1)
