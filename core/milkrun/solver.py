@@ -39,14 +39,6 @@ def _idle_keys(request: Request, has_seed: bool, in_service: bool) -> list[str]:
         warnings.append("LockStatus has no plan to keep, as the plan of PriorRequestID could not be read")
     if request.enable_excess_q1 and not (has_seed or request.plan_all_jobs):
         warnings.append("EnableExcessQ1 has no effect, as the request has no SolutionSet")
-    last_week = (request.plan_date.weekday() + request.num_days - 1) // 7
-    for driver in request.drivers:
-        if driver.weekly_average_reference_state_week + last_week > driver.weekly_average_reference_week:
-            warnings.append(
-                f"Driver {driver.id_string}: by WeeklyAverageReferenceStateWeek the reference period ends during the "
-                "plan, but all of the plan's work is counted against that period"
-            )
-            break
     return warnings
 
 
@@ -68,6 +60,7 @@ def solve(
     exchange: Exchange | None = None,
 ) -> dict[str, Any]:
     """Plans a request, and returns the final SCHEDULES document. Raises MilkrunError. See docs/library.md."""
+    from milkrun.plan.regulation import regulation_warnings
     from milkrun.run import Run
     from milkrun.travel import add_geometry, build_travel
 
@@ -100,6 +93,7 @@ def solve(
         exchange=exchange,
         warm_starts=read_seed(list(resume_from or [])),
     ).solve()
+    warnings += regulation_warnings(read, solutions)
     if read.output_geometry:
         warnings += add_geometry(read, solutions, roads)
     return messages.schedules(solutions, request_id, seconds=time.monotonic() - began, finished=True, warnings=warnings)

@@ -6,6 +6,7 @@ The request must use the exact key names, and set OutputSeconds and OutputMultip
 from . import (
     breaks,
     choice,
+    clock_breaks,
     fleet,
     goods,
     jobs,
@@ -25,7 +26,7 @@ from .request import Request
 
 __all__ = ["faults", "inspect"]
 
-RULES = (journeys, shifts, breaks, stops, goods, succession, stock, people, fleet, jobs, limits)
+RULES = (journeys, shifts, breaks, clock_breaks, stops, goods, succession, stock, people, fleet, jobs, limits)
 CHECKS = (*RULES, underway, locks, objectives)
 
 

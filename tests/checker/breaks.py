@@ -1,4 +1,4 @@
-"""Breaks: none missed, none needless, none longer or earlier than the rules ask."""
+"""Breaks: none missed, none needless, none longer or earlier than they have reason to be."""
 
 import math
 
@@ -11,6 +11,8 @@ def check(plan):
     for duty in plan.duties:
         if duty.past or duty.vehicle.get("LockStatus"):
             _none_missed(plan, duty)
+        elif plan.request.segmented and any("BreakNumber" in pause for pause in duty.of("BREAK")):
+            _segmented_with_clock_breaks(plan, duty)
         elif plan.request.segmented:
             _segmented(plan, duty)
         else:
@@ -57,6 +59,19 @@ def _segmented(plan, duty):
     plan.must(next(pauses, None) is None, f"{duty}: a needless break")
 
 
+def _segmented_with_clock_breaks(plan, duty):
+    """A break by the clock may stand for a Segmented one, or be a part of it."""
+    runs = []
+    for pause in duty.of("BREAK"):
+        start = runs.pop()[0] if runs and runs[-1][1] == pause["start"] else pause["start"]
+        runs.append((start, pause["end"]))
+    for n, (latest, length) in enumerate(_work_limits(duty.crew), 1):
+        if length and duty.end - duty.start > latest:
+            number = next((i for i, (a, b) in enumerate(runs) if a - duty.start <= latest and b - a >= length), None)
+            plan.rule(number is not None, f"{duty}: segmented break {n} is missing, late or short", "BREAK", duty)
+            runs = runs if number is None else [(runs[number][0] + length, runs[number][1]), *runs[number + 1 :]]
+
+
 def _default(plan, duty):
     resting = ("BREAK", "WAIT") if plan.request.get("WaitsCountAsBreaks", True) else ("BREAK",)
     spells = [(end - start, kind) for start, end, kind in duty.timeline]
@@ -71,6 +86,8 @@ def _default(plan, duty):
         beside = {kind for _, kind in before[-1:] + after[:1]}
         without = _missed(duty.crew, before + after, resting)
         start, end, _ = duty.timeline[i]
+        if any(pause["start"] <= end and start <= pause["end"] for pause in duty.of("BREAK") if "BreakNumber" in pause):
+            continue  # the clock has placed it
         if "WAIT" in beside or _fills_a_wait(plan, duty, start, end):  # it stands in for waiting, which is work
             continue
         plan.must(without, f"{duty}: a needless break")

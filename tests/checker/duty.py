@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 
 from .request import DAY, seconds
 
@@ -96,6 +97,12 @@ class Duty:
             else:
                 parts.append((start, end, kind if kind in ("WAIT", "BREAK") else "work"))
         return sorted(part for part in parts if part[1] > part[0])
+
+    @property
+    def longest_idle(self):
+        """The longest run of breaks and waits."""
+        runs = groupby(self.timeline, lambda part: part[2] in ("WAIT", "BREAK"))
+        return max((sum(end - start for start, end, _ in parts) for is_idle, parts in runs if is_idle), default=0)
 
     def total(self, kind):
         return _total(self.timeline, kind)

@@ -25,6 +25,7 @@ def check(plan):
         _daily_rests(plan, driver, duties, who)
         _weekly_rests(plan, driver, duties, who)
         _totals(plan, driver, duties, who)
+        _average(plan, driver, duties, who)
 
 
 def _available(driver, day):
@@ -58,8 +59,8 @@ def _rests(duties, last_end):
 
 
 def _daily_rests(plan, driver, duties, who):
-    alternatives = driver.get("MinimumRestPeriodAlternatives") or [["11h"]]
-    full = min((seconds(periods[0]) for periods in alternatives if len(periods) == 1), default=0)
+    alternatives = driver.get("MinimumRestPeriodAlternatives") or [["11h"], ["3h", "9h"]]
+    alternatives, idle = [list(map(seconds, periods)) for periods in alternatives], 0
     short = Counter({0: driver.get("MinimumRestPeriodDaysPerWeekState", 0)})
     for duty, rest in _rests(duties, plan.request.moment(driver.get("LastShiftEndDateTime"), DEFAULT_LAST_SHIFT_END)):
         plan.rule(
@@ -68,7 +69,9 @@ def _daily_rests(plan, driver, duties, who):
             "REST",
             *duties,
         )
-        if rest < full:
+        is_full = any(rest >= last + sum(first) * (idle < sum(first)) for *first, last in alternatives)
+        idle = duty.longest_idle
+        if not is_full:
             short[week := plan.request.week_of(duty.day)] += 1
             allowed = driver.get("MinimumRestPeriodDaysPerWeek", 3)
             plan.rule(short[week] <= allowed, f"{who}: too many short rests by day {duty.day}", "REST", *duties)
@@ -121,6 +124,12 @@ def _totals(plan, driver, duties, who):
             "WEEKLY_HOURS",
             *duties,
         )
-    budget = span(driver, "MaximumAverageWeeklyWorkingTime", "48h") * driver.get("WeeklyAverageReferenceWeek", 17)
-    total = span(driver, "WeeklyAverageState", 0) + sum(map(plan.working, duties))
-    plan.rule(total <= budget, f"{who}: average weekly work", "WEEKLY_HOURS", *duties)
+
+
+def _average(plan, driver, duties, who):
+    weeks, worked = driver.get("WeeklyAverageReferenceWeek", 17), Counter({0: span(driver, "WeeklyAverageState", 0)})
+    for duty in duties:
+        period = (driver.get("WeeklyAverageReferenceStateWeek", 1) - 1 + plan.request.week_of(duty.day)) // weeks
+        worked[period] += plan.working(duty)
+        budget = span(driver, "MaximumAverageWeeklyWorkingTime", "48h") * weeks
+        plan.rule(worked[period] <= budget, f"{who}: average weekly work", "WEEKLY_HOURS", *duties)

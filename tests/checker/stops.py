@@ -1,6 +1,7 @@
 """Work at customers and depots: who may do it, when, and for how long."""
 
 import math
+from itertools import takewhile
 
 from .duty import SERVICES
 from .limits import longest_ride
@@ -116,6 +117,11 @@ def could_not_start(request, stop, at):
     return held_back or not request.is_open(owner, at)
 
 
+def _idle_after(duty, wait):
+    later = duty.actions[next(i for i, action in enumerate(duty.actions) if action is wait) :]
+    return takewhile(lambda action: action["kind"] in ("WAIT", "BREAK"), later)
+
+
 def _waits(plan, duty):
     """A vehicle waits only where it cannot start its work yet."""
     steps = duty.of(*SERVICES, "LOAD_UNLOAD", "WAIT", "TRAVEL")
@@ -123,8 +129,12 @@ def _waits(plan, duty):
     for i, wait in enumerate(steps):
         if wait["kind"] != "WAIT" or duty.vehicle.get("LockStatus") or (duty.resumed and wait["end"] <= now):
             continue
+        if any("BreakNumber" in pause and pause["start"] >= wait["end"] for pause in _idle_after(duty, wait)):
+            continue  # for that break's window
         stop = next((step for step in steps[i:] if step["kind"] != "WAIT"), duty.closing)
         # A break that makes up what the wait lacks is printed first, and so pushes the wait back.
-        pushed = sum(pause["end"] - pause["start"] for pause in duty.of("BREAK") if pause["end"] == wait["start"])
-        needed = any(could_not_start(plan.request, stop, wait["end"] - 1 - back) for back in (0, pushed))
+        backs = [0]
+        for pause in reversed(duty.of("BREAK")):
+            backs += [wait["start"] - pause["start"]] * (pause["end"] == wait["start"] - backs[-1])
+        needed = any(could_not_start(plan.request, stop, wait["end"] - 1 - back) for back in backs)
         plan.must(needed, f"{duty}: a needless wait at {wait['StartTime']}")

@@ -14,7 +14,7 @@ from milkrun.plan.cargo import Cargo, plain_numbers
 from milkrun.problem.fleet import home_of
 from milkrun.problem.model import Model
 from milkrun.problem.states import State
-from milkrun.problem.tables import CHARGE, DAY, DEPOT, DROP, OPEN
+from milkrun.problem.tables import CHARGE, DAY, DEPOT, DROP, NONE, OPEN
 from milkrun.rules.draft import BREAK, BRIEF, DEBRIEF, TRAVEL, WAIT, WORK, Draft
 from milkrun.schema import Depot, Driver, Point
 from milkrun.schema.times import format_time
@@ -135,7 +135,7 @@ class ActionWriter:
         if event.kind == TRAVEL:
             return self._write_journey(position)
         if event.kind == BREAK:
-            self._add("BREAK", event.start, event.end, {})
+            self._write_break(event)
         elif event.kind != WORK:
             if (
                 event.kind != WAIT
@@ -148,6 +148,9 @@ class ActionWriter:
         else:
             self._write_depot(event)
         return position + 1
+
+    def _write_break(self, event: Event) -> None:
+        self._add("BREAK", event.start, event.end, {} if event.stop == NONE else {"BreakNumber": event.stop + 1})
 
     def _destination(self, position: int) -> Point:
         event = self.events[position]
@@ -188,7 +191,7 @@ class ActionWriter:
                 ends |= _at(self.here, "End" if driven == driving else "Destination")
                 self._add("TRAVEL_PART", start, end, ends | {"DistanceKm": metres / 1000})
             if number < len(breaks):
-                self._add("BREAK", breaks[number].start, breaks[number].end, {})
+                self._write_break(breaks[number])
         return last
 
     def _show_cargo(self, action: Action, index: int) -> None:

@@ -18,6 +18,7 @@ from milkrun.problem.remaining import MARKER
 from milkrun.problem.tables import DEPOT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, Duty, Route
+from milkrun.rules.layout import crew_member
 from milkrun.search.construction.builder import Builder
 from milkrun.search.routes.snapshots import record_route
 from milkrun.search.solutions.solution import Solution
@@ -103,9 +104,8 @@ class PlanWriter:
 
     def _crew(self, shift: int, team: int, person: int) -> list[tuple[int, int]]:
         """Each driver, and which of that driver's people it is, from 1. 0 is nobody: all are taken."""
-        mapped, firsts = array(self.problem.shifts).team[shift] != NONE, array(self.problem.driver_rules).first_person
-        people = array(self.problem.crews)[shift].tolist() if mapped else [person]
-        pairs = zip(self.model.teams[team], people, strict=False)
+        route, firsts = Route(shift=shift, team=team, person=person), array(self.problem.driver_rules).first_person
+        pairs = ((driver, crew_member(self.problem, route, seat)) for seat, driver in enumerate(self.model.teams[team]))
         return [(driver, 0 if one == NONE else int(one - firsts[driver]) + 1) for driver, one in pairs]
 
     def _entry(self, shift: int, crew: list[tuple[int, int]], actions: list[Document]) -> Document:
@@ -140,11 +140,8 @@ class PlanWriter:
         if not self.request.output_empty_shifts:
             return {}
         problem, ledger, entries = self.problem, self.builder.searcher.search.ledger, {}
-        shifts, rules = array(problem.shifts), array(problem.driver_rules)
-        free, driver_of = (
-            array(problem.on_call) & (array(ledger.shift_of) == NONE),
-            np.repeat(range(len(rules)), rules.people),
-        )
+        shifts, driver_of = array(problem.shifts), array(problem.driver_of)
+        free = array(problem.on_call) & (array(ledger.shift_of) == NONE)
         for shift in np.flatnonzero(
             shifts.possible & ~shifts.compromised & (array(ledger.duties).route == NONE)
         ).tolist():

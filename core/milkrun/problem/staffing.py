@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from milkrun.problem.calendar import latest_start, on_day
-from milkrun.problem.tables import DAY, NEVER, NONE, Driver, Hours, Team
+from milkrun.problem.clock_breaks import ClockBreaks, breaks_of
+from milkrun.problem.tables import DAY, NEVER, NONE, Driver, Hours, SplitRest, Team
 from milkrun.schema import Driver as DriverKeys
 from milkrun.schema import Request
 
@@ -46,7 +47,7 @@ def _head_count(driver: DriverKeys, day: int) -> int:
 def _roster(request: Request, driver: DriverKeys, shifts: list[int]) -> tuple[dict[int, int], Any]:
     """Which person takes each mapped shift, and who is on call each day. People keep to one vehicle where they can."""
     days = request.num_days
-    counts = [min(_head_count(driver, day), len(request.vehicles) * min(days, 3)) for day in range(days)]
+    counts = [min(_head_count(driver, day), len(request.vehicles) * days) for day in range(days)]  # one for each shift
     by_day = [[shift for shift in shifts if shift % days == day] for day in range(days)]
     people = max(max(count, len(mapped)) for count, mapped in zip(counts, by_day, strict=True))
     on_call, person_of, usual = np.zeros((people, days), bool), {}, dict[int, int]()
@@ -60,12 +61,21 @@ def _roster(request: Request, driver: DriverKeys, shifts: list[int]) -> tuple[di
     return person_of, on_call
 
 
+def _split_rests(driver: DriverKeys) -> list[dict[str, int]]:
+    """Several parts within the shift are planned as one."""
+    return [
+        {"in_shift": sum(periods[:-1]), "after": max(periods[-1], driver.minimum_rest_period)}
+        for periods in driver.minimum_rest_period_alternatives
+        if len(periods) > 1
+    ]
+
+
 def _driver_row(request: Request, driver: DriverKeys, first_person: int, people: int) -> dict[str, Any]:
     dusk, dawn = driver.night_window
-    single_rests = [periods[0] for periods in driver.minimum_rest_period_alternatives if len(periods) == 1]
-    split_rests = [sum(periods) for periods in driver.minimum_rest_period_alternatives]
+    full_rest = min(map(sum, driver.minimum_rest_period_alternatives), default=0)  # parts may run together
     last_end = request.seconds_at(driver.last_shift_end_date_time) if driver.last_shift_end_date_time else None
     average = driver.maximum_average_weekly_working_time * driver.weekly_average_reference_week
+    weeks_left = driver.weekly_average_reference_week - driver.weekly_average_reference_state_week + 1
     return {
         "first_person": first_person,
         "people": people,
@@ -76,7 +86,7 @@ def _driver_row(request: Request, driver: DriverKeys, first_person: int, people:
         "long_days": min(driver.maximum_driving_duration_days_per_week, NEVER),
         "long_days_used": min(driver.maximum_driving_duration_days_per_week_state, NEVER),
         "short_rest": driver.minimum_rest_period,
-        "full_rest": max(min(single_rests or split_rests, default=0), driver.minimum_rest_period),
+        "full_rest": max(full_rest, driver.minimum_rest_period),
         "short_rests": min(driver.minimum_rest_period_days_per_week, NEVER),
         "short_rests_used": min(driver.minimum_rest_period_days_per_week_state, NEVER),
         "weekly_rest": driver.minimum_weekly_rest_period,
@@ -91,7 +101,10 @@ def _driver_row(request: Request, driver: DriverKeys, first_person: int, people:
         "driven_this_week": driver.one_week_driving_time_state,
         "driven_last_week": max(driver.two_week_driving_time_state - driver.one_week_driving_time_state, 0),
         "worked_this_week": driver.this_week_work_so_far,
+        "average_work": min(average, 1 << 60),
         "average_work_left": min(average - driver.weekly_average_state, 1 << 60),
+        "average_weeks": min(driver.weekly_average_reference_week, NEVER),
+        "average_weeks_left": min(weeks_left, NEVER),
         "per_day": driver.cost_per_day,
         "per_second": driver.cost_per_hour / 3600,
         "per_overtime_second": (driver.overtime_cost_per_hour or driver.cost_per_hour) / 3600,
@@ -129,6 +142,7 @@ def _team_row(request: Request, crew: list[DriverKeys]) -> dict[str, Any]:
         "part_one": lead.driving_break_part_one,
         "part_two": max(lead.driving_break_part_two, 1),
         "qualifying": qualifying,
+        "clock_breaks": len(breaks_of(crew)),
         "continuous": NEVER if segmented else min(driver.continuous_work_limit for driver in crew),
         "recovery": max(*(driver.work_break_duration1 for driver in crew), qualifying, 1),
         "nights": min(*(driver.maximum_overnights_number for driver in crew), request.num_days - 1),
@@ -141,14 +155,15 @@ def _team_row(request: Request, crew: list[DriverKeys]) -> dict[str, Any]:
     return row
 
 
-def _most_breaks(request: Request, team: dict[str, Any], work: int) -> int:
+def _most_breaks(request: Request, crew: list[DriverKeys], team: dict[str, Any], work: int) -> int:
     if request.breaks_mode == "Segmented" or request.working_time_includes_breaks:
         return 0
     from_driving = (min(team["driving"], work) // team["driving_threshold"]) * max(
         team["driving_break"], team["qualifying"]
     )
     from_work = max(team["work_break1"], team["qualifying"]) + max(team["work_break2"], team["qualifying"])
-    return int(min(from_driving + from_work + work // max(team["continuous"], 1) * 2 * team["recovery"], NEVER))
+    from_work += work // max(team["continuous"], 1) * 2 * team["recovery"]
+    return int(min(from_driving + from_work + sum(one.duration for one in breaks_of(crew)), NEVER))
 
 
 def _calm(team: dict[str, Any], driver: dict[str, Any], hours: dict[str, Any]) -> int:
@@ -195,19 +210,26 @@ def staff(request: Request) -> Staffing:
             shifts_of[number].append(shift)
     width = max(map(len, teams))
     crews, drivers, on_call, people = np.full((len(request.vehicles) * days, width), NONE), [], [], 0
+    splits: list[dict[str, int]] = []
     for number, driver in enumerate(request.drivers):
         person_of, calls = _roster(request, driver, shifts_of[number])
         for shift, person in person_of.items():
             crews[shift, mapped[shift].index(number)] = people + person
-        drivers.append(_driver_row(request, driver, people, len(calls)))
+        own = _split_rests(driver)
+        drivers.append(
+            _driver_row(request, driver, people, len(calls)) | {"first_split": len(splits), "splits": len(own)}
+        )
+        splits += own
         on_call.append(calls)
         people += len(calls)
-    team_rows, hours = [], []
+    team_rows, hours, clock_breaks = [], [], ClockBreaks()
     for team in teams:
         members = [request.drivers[number] for number in team]
         row, by_day = _team_row(request, members), [_hours_row(members, day) for day in range(days)]
-        by_day[0]["calm"] = min(_calm(row, drivers[number], by_day[0]) for number in team)
-        team_rows.append({**row, "most_breaks": _most_breaks(request, row, max(day["allowed"] for day in by_day))})
+        calm = min(_calm(row, drivers[number], by_day[0]) for number in team)
+        by_day[0]["calm"] = min(calm, clock_breaks.add_team(members, by_day))
+        most_breaks = _most_breaks(request, members, row, max(day["allowed"] for day in by_day))
+        team_rows.append({**row, "most_breaks": most_breaks})
         hours += by_day
     tables = {
         "drivers": len(drivers),
@@ -217,6 +239,9 @@ def staff(request: Request) -> Staffing:
         "team_drivers": [[*team, *[NONE] * (width - len(team))] for team in teams],
         "crews": crews,
         "on_call": np.concatenate(on_call),
+        "driver_of": np.repeat(np.arange(len(drivers)), [len(calls) for calls in on_call]),
+        "split_rests": SplitRest.rows(splits),
+        **clock_breaks.tables(),
     }
     numbers = {team: number for number, team in enumerate(teams)}
     return Staffing(teams, {shift: numbers[crew] for shift, crew in mapped.items()}, tables)

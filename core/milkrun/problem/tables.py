@@ -247,6 +247,8 @@ class Driver(Struct):
     full_rest: Int32
     short_rests: Int32
     short_rests_used: Int32
+    first_split: Int32
+    splits: Int32
     weekly_rest: Int32
     weekly_rest_interval: Int32
     weekly_rest_ended: Int32
@@ -258,11 +260,34 @@ class Driver(Struct):
     driven_this_week: Int32
     driven_last_week: Int32
     worked_this_week: Int32
-    average_work_left: int
+    average_work: int  # in a whole reference period
+    average_work_left: int  # in the period in which the plan starts
+    average_weeks: Int32
+    average_weeks_left: Int32  # the plan's first included
     per_day: float
     per_second: float
     per_overtime_second: float
     per_night: float
+
+
+class SplitRest(Struct):
+    """A daily rest that is as good as a full one."""
+
+    in_shift: Int32
+    after: Int32
+
+
+class ClockBreak(Struct):
+    """One of a team's `Breaks` on one day."""
+
+    number: Int32  # in the request's list
+    length: Int32
+    opens: Int32  # its first window
+    closes: Int32  # its last window
+    deadline: Int32  # the last start that leaves time for the later breaks
+    first_window: Int32
+    windows: Int32
+    always: bool
 
 
 class Team(Struct):
@@ -278,6 +303,7 @@ class Team(Struct):
     part_one: Int32
     part_two: Int32
     qualifying: Int32
+    clock_breaks: Int32
     work_threshold1: Int32
     work_break1: Int32
     early_threshold1: Int32
@@ -302,6 +328,7 @@ class Hours(Struct):
     latest_defaults: bool
     normal: Int32
     allowed: Int32  # with overtime
+    first_clock_break: Int32
     calm: Int32  # a shift no longer than this meets no break, limit or overtime
 
 
@@ -372,9 +399,13 @@ class Problem(Struct):
     teams: Table[Team]
     hours: Grid[Hours]  # team, day
     driver_rules: Table[Driver]
+    split_rests: Table[SplitRest]
+    clock_breaks: Table[ClockBreak]
+    break_windows: Table[Window]
     team_drivers: Grid[Int32]  # team, n
     crews: Grid[Int32]  # shift, n: the people mapped to it
-    on_call: Grid[bool]  # person, day: may be given any vehicle
+    on_call: Grid[bool]  # person, day: may be given any vehicle, or relieve a mapped person of the same driver
+    driver_of: Table[Int32]  # by person
 
     barred: Grid[Byte]  # job, kind
     team_suits_job: Grid[bool]  # driver rule, team

@@ -53,6 +53,16 @@ def night_ends(driver: Driver, start: int) -> int:
 
 
 @inline
+def full_rest_after(problem: Problem, driver: Driver, idle: int) -> int:
+    """The daily rest that is not a short one, after a duty with so long a run of breaks and waits."""
+    rest = driver.full_rest
+    for number in range(driver.first_split, driver.first_split + driver.splits):
+        if idle >= problem.split_rests[number].in_shift:
+            rest = min(rest, problem.split_rests[number].after)
+    return rest
+
+
+@inline
 def check_daily_hours(draft: Draft, duty: Duty, shift: int) -> None:
     problem, team, limits = draft.problem, draft.team, draft.limits
     excess = duty.working - problem.hours[draft.route.team, draft.day].allowed
@@ -62,14 +72,17 @@ def check_daily_hours(draft: Draft, duty: Duty, shift: int) -> None:
         breach(draft, faults.DRIVING, NONE)
     if duty.end - duty.start > problem.shifts[shift].longest or duty.end > limits.vehicle_due:
         breach(draft, faults.VEHICLE_TIME, NONE)
-    if duty.end > limits.rest_by:
-        breach(draft, faults.DAILY_REST, NONE)
+    rest_by = limits.rest_by
     for member in range(team.size):
         driver = problem.driver_rules[problem.team_drivers[draft.route.team, member]]
+        if limits.fully_rested_by != NEVER and member == limits.tired_member:
+            rest_by = min(rest_by, limits.fully_rested_by - full_rest_after(problem, driver, duty.longest_idle))
         if duty.working > driver.night_limit:
             dusk = night_ends(driver, duty.start) - (driver.night_ends - driver.night_starts)
             if duty.end > dusk:
                 breach(draft, faults.NIGHT_WORK, NONE)
+    if duty.end > rest_by:
+        breach(draft, faults.DAILY_REST, NONE)
 
 
 @kernel

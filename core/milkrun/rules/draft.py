@@ -9,7 +9,7 @@ import numpy as np
 from milkrun.jit import Cube, Grid, Int32, Struct, Table, array, inline, kernel
 from milkrun.problem.tables import NONE, Problem, Roads, Team, Vehicle
 from milkrun.rules.faults import BREACH_BLAME, IMPOSSIBLE, RULE_PENALTY
-from milkrun.rules.timing import Attempt, Clock, Event, Limits, Violation
+from milkrun.rules.timing import Attempt, Clock, Event, Limits, Pause, Suggestion, Violation
 
 # How the walk chooses a start time: a few likely ones, the one given, or every candidate and the one given.
 QUICK, KEEP, POLISH = range(3)
@@ -18,7 +18,8 @@ BRIEF, DEBRIEF, TRAVEL, WAIT, BREAK, WORK = range(6)
 # The parts of Cost that routes have.
 VEHICLE_DAYS, DISTANCE, DRIVING_TIME, DRIVER_DAYS, WORKING_TIME, OVERTIME, OVERNIGHTS = range(7)
 STOCK_CHARGES, LATENESS, NOT_PREFERRED, CHANGES, COST_PARTS = range(7, 12)
-MOST_BREAKS = 60
+MOST_BREAKS = 100
+MOST_PAUSES, MOST_SUGGESTIONS = 512, 256
 REMEMBERED_PACKINGS = 1 << 17
 
 
@@ -43,7 +44,7 @@ class Aim(Struct):
 class Route(Struct):
     shift: Int32
     team: Int32
-    person: Int32  # NONE for mapped drivers, and when nobody is left
+    person: Int32  # NONE when nobody is left, and for mapped drivers unless this one relieves one of them
     days: Int32
     jobs: Int32
     crammed: Int32  # the jobs on the runs that are about to be locked
@@ -78,10 +79,9 @@ class Duty(Struct):
     before_charge: int
     after_charge: int
     charges: bool
-    first_stop: Int32  # the rests that were brought forward, as in an Attempt
-    first_rest: Int32
-    second_stop: Int32
-    second_rest: Int32
+    longest_idle: Int32  # its longest run of breaks and waits
+    rests: int  # as in an Attempt
+    rests_known: bool
     spare_driving: Int32  # these three are kept by the search, for its bounds
     spare_work: Int32
     spare_metres: int
@@ -154,6 +154,10 @@ class Draft(Struct):
     trial: Attempt
     kept: Attempt
     best: Attempt
+    pauses: Table[Pause]  # of the trial
+    is_thorough: bool  # in choosing rests
+    suggestion_count: int
+    suggestions: Table[Suggestion]
     untimed: Route  # as it was before its duties were timed
     eager: bool  # to be late for one window rather than wait for the next
     had_the_choice: bool
@@ -221,6 +225,8 @@ def new_draft(problem: Problem, ledger: Ledger, aim: Aim) -> Draft:
         duties=Duty.zeros(problem.days),
         clock=Clock(),
         limits=Limits(),
+        pauses=Pause.zeros(MOST_PAUSES),
+        suggestions=Suggestion.zeros(MOST_SUGGESTIONS),
         position=np.zeros(problem.jobs),
         tie_seen=np.zeros(len(problem.ties)),
         change=np.zeros((stops, problem.quantities)),

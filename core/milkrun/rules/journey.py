@@ -5,9 +5,10 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DAY, NEVER, NONE, Period
 from milkrun.rules import faults
-from milkrun.rules.breaks import driving_room, spend
+from milkrun.rules.breaks import spend
 from milkrun.rules.draft import TRAVEL, Draft, Duty, forbid, given_up, record
 from milkrun.rules.locks import kept_driving_room
+from milkrun.rules.pauses import driving_room, set_off
 
 
 @inline
@@ -61,6 +62,7 @@ def _drive_in_parts(draft: Draft, base: float, top_factor: float, steady: bool) 
 @inline
 def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
     problem, clock, roads = draft.problem, draft.clock, draft.roads
+    set_off(draft)
     leg = problem.legs[period_at(draft, clock.now)[0].layer if roads.layered else roads.layer, origin, target]
     if leg.metres < 0:
         return forbid(draft, faults.UNREACHABLE)

@@ -18,12 +18,44 @@ from milkrun.problem.tables import (
     Vehicle,
 )
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Duty, breach, forbid, is_elsewhere
+from milkrun.rules.draft import Draft, Duty, Route, breach, forbid, is_elsewhere
 
 
 @inline
-def crew_member(problem: Problem, shift: int, person: int, number: int) -> int:
-    return problem.crews[shift, number] if problem.shifts[shift].team != NONE else person
+def crew_member(problem: Problem, route: Route, number: int) -> int:
+    """The route's person, unless one is mapped to that seat and the route's does not relieve them."""
+    if problem.shifts[route.shift].team == NONE:
+        return route.person
+    relieves = route.person != NONE and problem.driver_of[route.person] == problem.team_drivers[route.team, number]
+    return route.person if relieves else problem.crews[route.shift, number]
+
+
+@inline
+def is_on_call(draft: Draft, person: int, day: int) -> bool:
+    """And has no other route that day."""
+    other = draft.ledger.shift_of[person, day]
+    return draft.problem.on_call[person, day] and not (
+        other != NONE and is_elsewhere(draft, draft.ledger.duties[other].route)
+    )
+
+
+@kernel
+def has_its_people(draft: Draft, number: int) -> bool:
+    """Those who start the route can go on with it on that shift."""
+    problem, route, shift = draft.problem, draft.route, draft.problem.shifts[number]
+    if shift.team == NONE:
+        return problem.shifts[route.shift].team == NONE and (
+            route.person == NONE or is_on_call(draft, route.person, shift.day)
+        )
+    if not shift.team == route.team == problem.shifts[route.shift].team:
+        return False
+    for member in range(draft.team.size):
+        person = crew_member(problem, route, member)
+        if not (
+            is_on_call(draft, person, shift.day) if person == route.person else person == problem.crews[number, member]
+        ):
+            return False
+    return True
 
 
 @inline
@@ -143,17 +175,8 @@ def check_shifts(draft: Draft) -> None:
             forbid(draft, faults.NO_SHIFT)
         if not shift.possible:
             breach(draft, faults.NO_SHIFT, NONE)
-        if shift.team != first.team or (shift.team != NONE and shift.team != route.team):
+        if not has_its_people(draft, number):
             forbid(draft, faults.NO_DRIVER)
-        elif shift.team != NONE:
-            for member in range(draft.team.size):
-                if problem.crews[number, member] != problem.crews[route.shift, member]:
-                    forbid(draft, faults.NO_DRIVER)
-        elif route.person != NONE:
-            other = ledger.shift_of[route.person, shift.day]
-            busy = other != NONE and is_elsewhere(draft, ledger.duties[other].route)
-            if busy or not problem.on_call[route.person, shift.day]:
-                forbid(draft, faults.NO_DRIVER)
 
 
 @kernel

@@ -41,7 +41,7 @@ def enter_job(problem: Problem, ledger: Ledger, route: int, job: int, placement:
 @kernel
 def _book_people(problem: Problem, ledger: Ledger, route: Route, shift: int, booking: int) -> None:
     for member in range(problem.teams[route.team].size):
-        person = crew_member(problem, route.shift, route.person, member)
+        person = crew_member(problem, route, member)
         if person != NONE:
             ledger.shift_of[person, problem.shifts[shift].day] = booking
 

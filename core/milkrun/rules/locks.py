@@ -5,8 +5,9 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE, KeptBreak, LockedStop
 from milkrun.rules import faults
-from milkrun.rules.breaks import arrive, take_break, wait_at
+from milkrun.rules.breaks import take_break, wait_until
 from milkrun.rules.draft import Draft, forbid
+from milkrun.rules.pauses import arrive
 
 
 @inline
@@ -46,9 +47,10 @@ def _next_break(draft: Draft) -> KeptBreak:
 
 @kernel
 def _take_next_break(draft: Draft) -> None:
+    clock, owed = draft.clock, draft.clock.owed
     take_break(draft, _next_break(draft).length)
-    draft.clock.kept_breaks += 1
-    draft.clock.segments += draft.problem.segmented and draft.clock.segments < 2
+    clock.kept_breaks += 1
+    clock.segments += draft.problem.segmented and clock.segments < 2 and clock.owed == owed
 
 
 @entry
@@ -67,7 +69,7 @@ def kept_driving_room(draft: Draft) -> int:
 def _take_breaks_before(draft: Draft, index: int, moment: int) -> None:
     while _breaks_left(draft) and _next_break(draft).start < moment:
         if _next_break(draft).start > draft.clock.now:
-            wait_at(draft, index, _next_break(draft).start - draft.clock.now)
+            wait_until(draft, _next_break(draft).start, index)
         _take_next_break(draft)
 
 
@@ -80,7 +82,7 @@ def keep_time(draft: Draft, index: int) -> None:
     begin = max(locked.begin, min(clock.now + locked.pause, latest))
     _take_breaks_before(draft, index, begin)
     if begin > clock.now:
-        wait_at(draft, index, begin - clock.now)
+        wait_until(draft, begin, index)
 
 
 @entry

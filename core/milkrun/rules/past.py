@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import Spell
-from milkrun.rules.breaks import credit_rest
+from milkrun.rules.breaks import credit_rest, note_idle
+from milkrun.rules.clock_breaks import clock_break, is_owed, next_window
 from milkrun.rules.draft import Draft, Duty
 
 
@@ -27,15 +28,36 @@ def _relive(draft: Draft, spell: Spell) -> None:
     clock.resting += rest
 
 
+@kernel
+def _note_rest(draft: Draft, spell: Spell, is_timed: bool, free: int) -> None:
+    """A break may have been one by the clock. Underway's keys give only the total, and not when it was taken."""
+    clock = draft.clock
+    clock.now += spell.work
+    for number in range(draft.team.clock_breaks):
+        own = clock_break(draft, number)
+        moment = next_window(draft, number, clock.now)[0] if is_timed else own.opens
+        over = clock.now + spell.pause if is_timed else free
+        if is_owed(draft, number) and spell.is_break and own.length <= min(spell.pause, over - moment):
+            clock.owed &= ~(1 << number)
+            break
+    if is_timed and spell.pause:
+        note_idle(draft, spell.pause)
+    clock.now -= spell.work
+
+
 @entry
 def resume(draft: Draft, duty: Duty, shift: int) -> None:
     """Moves the clock from the shift's true start to the moment at which the vehicle is free."""
     problem, clock, team, past = draft.problem, draft.clock, draft.team, draft.problem.pasts[shift]
     for number in range(past.first_spell, past.first_spell + past.spells):
+        _note_rest(draft, problem.spells[number], number >= past.first_spell + past.given_spells, past.free)
         _relive(draft, problem.spells[number])
         if number + 1 == past.first_spell + past.given_spells:
             credit_rest(draft)
             clock.driven, clock.had_part_one = past.driven, False
+    for number in range(team.clock_breaks):
+        if clock_break(draft, number).closes < past.free:
+            clock.owed &= ~(1 << number)
     if problem.segmented and draft.trial.breaks >= team.work_break1 > 0:
         clock.segments = 1 + (draft.trial.breaks >= team.work_break1 + team.work_break2)
     clock.now, duty.metres, duty.charges, duty.before_charge = past.free, past.metres, past.charged, 0
@@ -57,5 +79,11 @@ def enter_past_duty(draft: Draft) -> None:
     duty.start, duty.end, duty.elapsed = shift.fixed_start, past.ended, past.ended - shift.fixed_start
     duty.driving, duty.working = -(-past.driving // draft.team.size), past.working - (past.free - past.ended)
     duty.metres, duty.before_charge, duty.after_charge, duty.charges = past.metres, 0, past.since_charge, past.charged
+    draft.clock.now, draft.clock.idle, draft.clock.longest_idle = duty.start, 0, 0
+    for number in range(past.first_spell, past.first_spell + past.spells):
+        draft.clock.now += problem.spells[number].work
+        note_idle(draft, max(min(problem.spells[number].pause, past.ended - draft.clock.now), 0))
+        draft.clock.now += problem.spells[number].pause
+    duty.longest_idle = draft.clock.longest_idle
     draft.placements[0].begin = draft.placements[0].end = past.free
     route.cost -= shift.idle_cost

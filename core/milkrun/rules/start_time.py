@@ -1,96 +1,25 @@
 """Chooses when a duty starts: the earliest of the starts that make it shortest, or cheapest if windows are soft.
 
-A duty's length changes only where a wait is used up, a window is met or a speed changes, so a few tries find it.
+A duty's length changes only where a wait is used up, a window is met, a break is spared or a speed changes, so a few
+tries find it. Each try leaves its outcome in `draft.kept`, and the best so far is in `draft.best`.
 """
 
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
-from milkrun.problem.tables import NEVER, NONE
+from milkrun.problem.tables import NEVER
 from milkrun.rules import faults
+from milkrun.rules.clock_breaks import clock_break
 from milkrun.rules.daily_hours import night_ends
 from milkrun.rules.draft import KEEP, POLISH, QUICK, Draft, Duty
+from milkrun.rules.rest_search import is_beyond_timing, try_start
 from milkrun.rules.timeline import follow_duty
-from milkrun.rules.timing import Attempt
 
-RESTS_TRIED = 3
 BACK_OFFS = 3
 LOOK_AFRESH_EVERY = 17
 SAMPLED_STARTS = 12
 CLEARLY_SHORTER = 120
-SAME_PRICE = 1e-9
 BENDS_PASSED = 12
-
-
-@inline
-def _is_better(one: Attempt, other: Attempt) -> bool:
-    if one.blame != other.blame:
-        return one.blame < other.blame
-    if abs(one.price - other.price) > SAME_PRICE:
-        return one.price < other.price
-    return one.length < other.length or (one.length == other.length and one.start < other.start)
-
-
-@inline
-def _is_same(one: Attempt, other: Attempt) -> bool:
-    return (
-        one.start == other.start
-        and (one.first_stop, one.first_rest) == (other.first_stop, other.first_rest)
-        and (one.second_stop, one.second_rest) == (other.second_stop, other.second_rest)
-    )
-
-
-@kernel
-def _shorten_rests(draft: Draft, duty: Duty, shift: int) -> None:
-    """A rest brought forward may turn out needless, or do as much good as the first part of a split break."""
-    trial, kept, part = draft.trial, draft.kept, max(draft.team.qualifying, draft.team.part_one)
-    for step in range(0 if kept.second_stop != NONE else 1, 4 if kept.second_stop != NONE else 2):
-        second, rest = step >= 2, part * (step & 1)
-        if (kept.second_rest if second else kept.first_rest) > rest:
-            copy_struct(trial, kept)
-            trial.first_rest, trial.second_rest = (kept.first_rest, rest) if second else (rest, kept.second_rest)
-            follow_duty(draft, duty, shift)
-            if not _is_better(kept, trial):
-                copy_struct(kept, trial)
-
-
-@entry
-def _try_start(draft: Draft, duty: Duty, shift: int, start: int) -> None:
-    """Breaks go as late as they may, unless a wait can take one and that helps. The outcome is in `draft.kept`."""
-    trial, kept = draft.trial, draft.kept
-    trial.start, trial.first_stop, trial.second_stop, trial.skip_to = start, NONE, NONE, 0
-    follow_duty(draft, duty, shift)
-    copy_struct(kept, trial)
-    for _ in range(RESTS_TRIED):
-        stop, rest = trial.next_stop, trial.next_rest
-        if stop == NONE or kept.second_stop != NONE:
-            break
-        copy_struct(trial, kept)
-        if kept.first_stop == NONE:
-            trial.first_stop, trial.first_rest = stop, rest
-        else:
-            trial.second_stop, trial.second_rest = stop, rest
-        trial.skip_to = stop + 1
-        follow_duty(draft, duty, shift)
-        if _is_better(trial, kept):
-            copy_struct(kept, trial)
-    if kept.first_stop != NONE and not draft.problem.segmented:
-        _shorten_rests(draft, duty, shift)
-    if _is_better(kept, draft.best):
-        copy_struct(draft.best, kept)
-
-
-@kernel
-def _repeat(draft: Draft, duty: Duty, shift: int, start: int) -> None:
-    """Times the duty as before. If its neighbours have moved, the same start alone might lead to other rests."""
-    trial = draft.trial
-    if duty.first_rest or (duty.second_stop != NONE and duty.second_rest):
-        trial.start, trial.skip_to, trial.first_stop, trial.first_rest = start, 0, duty.first_stop, duty.first_rest
-        trial.second_stop, trial.second_rest = duty.second_stop, duty.second_rest
-        follow_duty(draft, duty, shift)
-        copy_struct(draft.best, trial)
-    if draft.best.blame > draft.limits.blame:
-        _try_start(draft, duty, shift, start)
 
 
 @kernel
@@ -99,13 +28,13 @@ def _approach(draft: Draft, duty: Duty, shift: int, start: int) -> None:
     for _ in range(BACK_OFFS):
         if start <= draft.limits.earliest or start == draft.best.start:
             return
-        _try_start(draft, duty, shift, start)
+        try_start(draft, duty, shift, start)
         if draft.kept.late_by == 0 or draft.kept.blame <= draft.best.blame:
             return
         start -= draft.kept.late_by
 
 
-@kernel
+@entry
 def _use_up_waits(draft: Draft, duty: Duty, shift: int) -> None:
     """Starts later than `draft.kept` by as much as it waits."""
     kept = draft.kept
@@ -119,13 +48,13 @@ def _use_up_waits(draft: Draft, duty: Duty, shift: int) -> None:
         if later - draft.team.driving_break > start:
             _approach(draft, duty, shift, later - draft.team.driving_break)
         if start < end - draft.best.length < draft.best.start:
-            _try_start(draft, duty, shift, end - draft.best.length)
+            try_start(draft, duty, shift, end - draft.best.length)
 
 
 @kernel
 def _weigh_lateness(draft: Draft, duty: Duty, shift: int) -> None:
     """The price is convex in the start, so this moves on from bend to bend for as long as it falls."""
-    for _ in range(BENDS_PASSED if draft.problem.soft else 0):
+    for _ in range(BENDS_PASSED):
         start = draft.best.start
         copy_struct(draft.kept, draft.best)
         _use_up_waits(draft, duty, shift)
@@ -134,60 +63,96 @@ def _weigh_lateness(draft: Draft, duty: Duty, shift: int) -> None:
 
 
 @kernel
+def _try_from(draft: Draft, duty: Duty, shift: int, start: int) -> None:
+    """Tries that start if it is allowed, and the later one that its waits suggest."""
+    if draft.limits.earliest <= start <= draft.limits.latest:
+        try_start(draft, duty, shift, start)
+        _use_up_waits(draft, duty, shift)
+
+
+@kernel
+def _try_sparing_starts(draft: Draft, duty: Duty, shift: int) -> None:
+    """A duty that starts when the night is over is no night work, and one that starts at lunchtime has no lunch."""
+    problem, team = draft.problem, draft.team
+    if draft.best.faults & faults.NIGHT_WORK:
+        for member in range(team.size):
+            driver = problem.driver_rules[problem.team_drivers[draft.route.team, member]]
+            _try_from(draft, duty, shift, night_ends(driver, draft.limits.earliest))
+    for number in range(team.clock_breaks):
+        if clock_break(draft, number).opens > draft.limits.earliest and not clock_break(draft, number).always:
+            _try_from(draft, duty, shift, clock_break(draft, number).opens)
+
+
+@entry
+def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
+    limits, kept, best = draft.limits, draft.kept, draft.best
+    try_start(draft, duty, shift, limits.earliest)
+    # A later start can mend lateness only by sparing a break.
+    is_too_late = kept.late_by > 0 and kept.breaks == 0 and kept.blame > draft.tolerance
+    if limits.latest == limits.earliest or is_too_late or is_beyond_timing(draft):
+        return
+    slack = min(kept.slack, kept.bend)
+    _use_up_waits(draft, duty, shift)
+    if best.waited and best.start > limits.earliest:  # a break that filled a wait has moved out of it
+        copy_struct(kept, best)
+        _use_up_waits(draft, duty, shift)
+    if draft.problem.soft:
+        _weigh_lateness(draft, duty, shift)
+    if draft.roads.layered or not draft.roads.steady:  # the roads may be quicker later
+        _approach(draft, duty, shift, min(limits.earliest + slack, limits.latest))
+    if draft.problem.many_windows and best.waited:  # it may be better to miss one window and meet the next
+        _approach(draft, duty, shift, min(best.start + best.waited, limits.latest))
+    _try_sparing_starts(draft, duty, shift)
+
+
+@kernel
+def _close_in(draft: Draft, duty: Duty, shift: int, step: int) -> None:
+    """Looks to either side of the best start, by half as far each time."""
+    best = draft.best
+    while step > 1:
+        step, centre = (step + 1) // 2, best.start
+        if centre - step >= draft.limits.earliest:
+            try_start(draft, duty, shift, centre - step)
+        if best.start == centre and centre + step <= draft.limits.latest:
+            try_start(draft, duty, shift, centre + step)
+
+
+@entry
 def _polish(draft: Draft, duty: Duty, shift: int, given_start: int) -> None:
-    """Samples the start window, then closes in on the best sample by halving the step.
+    """Samples the start window, then closes in on the best sample.
 
     The given start is tried last and must be clearly better, so that a route gets the same times whatever its history.
     """
     earliest, latest, best = draft.limits.earliest, draft.limits.latest, draft.best
     step = max((latest - earliest) // SAMPLED_STARTS, 1)
     for start in range(latest, earliest, -step):
-        _try_start(draft, duty, shift, start)
-        _use_up_waits(draft, duty, shift)
-    step = 2 * step
-    while step > 1:
-        step, centre = (step + 1) // 2, best.start
-        if centre - step >= earliest:
-            _try_start(draft, duty, shift, centre - step)
-        if best.start == centre and centre + step <= latest:
-            _try_start(draft, duty, shift, centre + step)
+        _try_from(draft, duty, shift, start)
+    _close_in(draft, duty, shift, 2 * step)
     found, length, blame, lateness = best.start, best.length, best.blame, best.lateness
-    _try_start(draft, duty, shift, given_start)
+    try_start(draft, duty, shift, given_start)
     is_no_better = best.blame == blame and best.lateness >= lateness and best.length > length - CLEARLY_SHORTER
     if best.start != found and is_no_better:
-        _try_start(draft, duty, shift, found)
+        try_start(draft, duty, shift, found)
         copy_struct(best, draft.kept)
 
 
 @kernel
-def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
-    problem, limits = draft.problem, draft.limits
-    _try_start(draft, duty, shift, limits.earliest)
-    if limits.latest == limits.earliest or (draft.kept.late_by and draft.kept.blame > draft.tolerance):
-        return
-    slack = min(draft.kept.slack, draft.kept.bend)
-    _use_up_waits(draft, duty, shift)
-    if draft.best.waited and draft.best.start > limits.earliest:  # a break that filled a wait has moved out of it
-        copy_struct(draft.kept, draft.best)
-        _use_up_waits(draft, duty, shift)
-    _weigh_lateness(draft, duty, shift)
-    if draft.roads.layered or not draft.roads.steady:
-        _approach(draft, duty, shift, min(limits.earliest + slack, limits.latest))
-    if problem.many_windows and draft.best.waited:
-        _approach(draft, duty, shift, min(draft.best.start + draft.best.waited, limits.latest))
-    if draft.best.faults & faults.NIGHT_WORK:
-        for member in range(draft.team.size):
-            dawn = night_ends(problem.driver_rules[problem.team_drivers[draft.route.team, member]], limits.earliest)
-            if dawn <= limits.latest:
-                _try_start(draft, duty, shift, dawn)
-                _use_up_waits(draft, duty, shift)
+def _holds_as_before(draft: Draft, duty: Duty, shift: int, start: int) -> bool:
+    """From the same start, and with the same rests if they are known. A seed's are not."""
+    if duty.rests_known:
+        draft.trial.start, draft.trial.rests = start, duty.rests
+        follow_duty(draft, duty, shift)
+        copy_struct(draft.best, draft.trial)
+    if draft.best.blame > draft.limits.blame:
+        try_start(draft, duty, shift, start)
+    return draft.best.blame <= draft.tolerance
 
 
 @kernel
 def _is_still_good(draft: Draft, duty: Duty, shift: int, start: int) -> bool:
     """After a small change the old start, or one near it, is nearly always as good as any. Now and then we look."""
     limits, best = draft.limits, draft.best
-    if not limits.earliest < start <= limits.latest or draft.walks % LOOK_AFRESH_EVERY == 0:
+    if start == limits.earliest or draft.walks % LOOK_AFRESH_EVERY == 0:
         return False
     _approach(draft, duty, shift, start)
     if best.blame > limits.blame or best.lateness:
@@ -195,28 +160,38 @@ def _is_still_good(draft: Draft, duty: Duty, shift: int, start: int) -> bool:
     if best.waited:
         copy_struct(draft.kept, best)
         _use_up_waits(draft, duty, shift)
-    # An earlier start might turn a break into a wait, and the earlier of two equal starts is the one that counts.
-    return not (best.breaks and draft.problem.waits_are_rests and best.start > limits.earliest)
+    # An earlier start might turn a break into a wait, or end before a clock break falls due.
+    might_spare_a_break = draft.problem.waits_are_rests or draft.team.clock_breaks > 0
+    return not (best.breaks and might_spare_a_break and best.start > limits.earliest)
+
+
+@inline
+def _is_settled_by(draft: Draft, duty: Duty, shift: int, given_start: int) -> bool:
+    if draft.timing == KEEP:
+        return _holds_as_before(draft, duty, shift, given_start)
+    return draft.timing == QUICK and _is_still_good(draft, duty, shift, given_start)
 
 
 @entry
 def time_duty(draft: Draft, duty: Duty, shift: int, given_start: int) -> None:
-    limits, route, best = draft.limits, draft.route, draft.best
+    """Gives the duty its start and its rests, with as much care as `draft.timing` asks for.
+
+    Most walks follow a small change to a route, or none, so the start that it had is tried first and usually settles
+    the matter. Every attempt begins from the blame that the route has so far, and overwrites the duty and its stops'
+    times. So the best is followed once more at the end, unless it came last, and only that pass is recorded.
+    """
+    limits, route, best, trial = draft.limits, draft.route, draft.best, draft.trial
     limits.penalty, limits.blame, limits.faults = route.penalty, route.blame, route.faults
     recording, draft.recording = draft.recording, False
+    draft.is_thorough = draft.timing != QUICK
     best.blame, best.start = 2 * faults.IMPOSSIBLE, NEVER
-    may_keep = limits.earliest <= given_start <= limits.latest
-    if may_keep and draft.timing == KEEP:
-        _repeat(draft, duty, shift, given_start)
-    if not (
-        _is_still_good(draft, duty, shift, given_start) if draft.timing == QUICK else best.blame <= draft.tolerance
-    ):
+    is_allowed = limits.earliest <= given_start <= limits.latest
+    if not (is_allowed and _is_settled_by(draft, duty, shift, given_start)):
         _search_starts(draft, duty, shift)
     if draft.timing == POLISH:
-        _polish(draft, duty, shift, given_start if may_keep else limits.earliest)
+        _polish(draft, duty, shift, given_start if is_allowed else limits.earliest)
     draft.recording = recording
-    if recording or not _is_same(draft.trial, best):
-        copy_struct(draft.trial, best)
+    if recording or trial.start != best.start or trial.rests != best.rests:
+        copy_struct(trial, best)
         follow_duty(draft, duty, shift)
-    duty.first_stop, duty.first_rest = best.first_stop, 0 if best.first_stop == NONE else best.first_rest
-    duty.second_stop, duty.second_rest = best.second_stop, best.second_rest
+    duty.rests, duty.rests_known = best.rests, True

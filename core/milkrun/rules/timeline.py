@@ -5,13 +5,15 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import BEST_DEPOT, CHARGE, DEPOT, NEVER, NONE, OPEN
 from milkrun.rules import faults
-from milkrun.rules.breaks import arrive, rest_before, spend
+from milkrun.rules.breaks import spend
+from milkrun.rules.clock_breaks import breaks_owed
 from milkrun.rules.daily_hours import check_daily_hours
 from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, breach, charge_penalty, given_up, record
 from milkrun.rules.journey import drive
 from milkrun.rules.layout import ends_at_base
 from milkrun.rules.locks import keep_time, locked_stop, stand_by
 from milkrun.rules.past import resume
+from milkrun.rules.pauses import arrive, rest_before, take_compulsory_breaks
 from milkrun.rules.prices import note_lateness
 from milkrun.rules.ranges import check_range, recharge
 from milkrun.rules.service import opening
@@ -25,10 +27,10 @@ def _begin(draft: Draft, duty: Duty) -> None:
     route.penalty, route.blame, route.faults = limits.penalty, limits.blame, limits.faults
     clock.now, clock.battery_used, clock.had_part_one = trial.start, limits.battery_before, False
     clock.driving = clock.driven = clock.worked = clock.rested = clock.unbroken = clock.resting = 0
-    clock.pauses = clock.segments = clock.kept_breaks = clock.wait_length = 0
+    clock.idle = clock.longest_idle = clock.breaks_taken = clock.pauses = clock.segments = clock.kept_breaks = 0
+    clock.choices, clock.owed = trial.rests, breaks_owed(draft, trial.start)
     trial.waited = trial.breaks = trial.late_by = 0
-    trial.slack, trial.next_stop, clock.wait_stop = NEVER, NONE, NONE
-    trial.bend, trial.lateness = NEVER, 0.0
+    trial.slack, trial.bend, trial.lateness = NEVER, NEVER, 0.0
     duty.start, duty.metres, duty.charges = trial.start, 0, False
 
 
@@ -133,9 +135,13 @@ def _go_home(draft: Draft, duty: Duty, place: int) -> None:
 @inline
 def _finish(draft: Draft, duty: Duty, shift: int) -> None:
     clock, team = draft.clock, draft.team
+    if clock.owed:
+        take_compulsory_breaks(draft, False)
     if team.debriefing:
         _do_paperwork(draft, DEBRIEF, team.debriefing)
-    duty.end = min(clock.now, NEVER)
+    if clock.owed:
+        take_compulsory_breaks(draft, True)
+    duty.end, duty.longest_idle = min(clock.now, NEVER), clock.longest_idle
     duty.driving = clock.driving if team.size == 1 else -(-clock.driving // team.size)
     duty.working = duty.end - duty.start - (0 if draft.problem.breaks_are_work else draft.trial.breaks)
     check_range(draft, duty)

@@ -6,26 +6,42 @@ from milkrun.jit import Int32, Struct
 
 
 class Attempt(Struct):
-    """One way to time a duty: a start, and up to two rests brought forward to a wait."""
+    """One way to time a duty, and how it came out."""
 
     start: Int32
-    first_stop: Int32
-    first_rest: Int32
-    second_stop: Int32
-    second_rest: Int32
-    skip_to: Int32
+    rests: int  # the choices, packed as `rest_choices.py` says
     length: Int32
     waited: Int32
     breaks: Int32
-    slack: Int32
-    late_by: Int32
+    slack: Int32  # how much later it could start and miss no window
+    late_by: Int32  # at the first window that it misses
     faults: Int32
-    next_stop: Int32  # a wait to which a later break might be brought forward
-    next_rest: Int32
     bend: Int32  # how much later it could start before that changes the price of a second more
     lateness: float  # what soft windows cost
     price: float  # that, and the drivers' pay for the length; 0 unless windows are soft
     blame: float
+
+
+class Pause(Struct):
+    """A point of an attempt at which the vehicle stands anyway, as it is without a choice."""
+
+    standing: Int32  # for how long
+    rest: Int32  # how much of that is rest
+    waited: Int32  # these two are the attempt's totals up to its end
+    breaks: Int32
+    rested: Int32  # these two are the clock's on arrival
+    had_part_one: bool
+    segment: Int32  # the length of the Segmented break that could start in it; NONE in the default mode
+    to_clock_break: Int32  # the stand that would take in the next clock break; 0 if it is too far off
+
+
+class Suggestion(Struct):
+    """Choices of rests that are yet to be followed."""
+
+    rests: int
+    blame: float  # of the attempt that made it
+    likely: float  # the duty's length
+    least: Int32  # no further choices make the duty shorter than this
 
 
 class Clock(Struct):
@@ -39,13 +55,16 @@ class Clock(Struct):
     rested: int
     unbroken: int
     resting: int  # the rest in progress, not yet credited
+    idle: int  # the latest run of breaks and waits
+    idle_until: int
+    longest_idle: int
+    breaks_taken: int
     pauses: int
+    choices: int  # those of the attempt that are still to come
+    owed: int  # a bit for each clock break
     segments: int
     kept_breaks: int  # how many of the seed's have been taken
     battery_used: int
-    wait_stop: int
-    wait_length: int
-    wait_credit: int
 
 
 class Limits(Struct):
@@ -55,6 +74,8 @@ class Limits(Struct):
     latest: int
     kept_until: int  # no optional rest is placed before this: the time is past, or locked
     rest_by: int
+    fully_rested_by: int  # the next duty's start, if no short rest is left for it
+    tired_member: int  # whose duty that is
     vehicle_due: int
     weekly_rest_due: int
     weekly_rest_over: int

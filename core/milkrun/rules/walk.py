@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.daily_hours import is_locked_out_of_hours, pay_drivers, start_window
 from milkrun.rules.draft import (
-    DISTANCE,
-    DRIVING_TIME,
-    LATENESS,
-    VEHICLE_DAYS,
+    QUICK,
     Draft,
-    Duty,
-    breach,
     forbid,
     given_up,
     most_stops_for,
-    pay,
 )
 from milkrun.rules.goods import assign_goods, check_carrying, check_excess, check_loads
 from milkrun.rules.layout import (
@@ -25,24 +18,24 @@ from milkrun.rules.layout import (
     check_overnights,
     check_shifts,
     drop_idle_stops,
-    ends_at_base,
+    is_on_call,
     lay_out,
     place_start,
 )
-from milkrun.rules.limits import check_time_on_board, count_jobs, put_off_loads
+from milkrun.rules.limits import count_jobs
 from milkrun.rules.locks import check_lock
 from milkrun.rules.order import check_order
 from milkrun.rules.packing import pack
 from milkrun.rules.past import enter_past_duty, is_over
 from milkrun.rules.prices import pay_for_shifts
-from milkrun.rules.ranges import bound_by_other_shifts
+from milkrun.rules.schedule import schedule
 from milkrun.rules.service import time_stops
-from milkrun.rules.start_time import time_duty
 from milkrun.rules.ties import check_ties
 from milkrun.rules.value import appraise
-from milkrun.rules.weekly_hours import bound_by_people, check_people
+from milkrun.rules.weekly_hours import check_people
 
-PUT_OFF_ROUNDS = 10
+PEOPLE_FAULTS = faults.DAILY_REST | faults.WEEKLY_HOURS
+OTHER_PEOPLE_TRIED = 2
 
 
 @inline
@@ -91,101 +84,6 @@ def _check_stops(draft: Draft) -> None:
 
 
 @kernel
-def _set_limits(draft: Draft, number: int) -> None:
-    problem, route, limits = draft.problem, draft.route, draft.limits
-    shift = route.shift + number
-    limits.earliest, limits.latest = start_window(problem, shift, route.team)
-    limits.kept_until = problem.shifts[route.shift].kept_until
-    if number == 0 and draft.stops[0].unbound:
-        limits.earliest = max(limits.earliest, draft.stops[0].release)
-    bound_by_other_shifts(draft, shift)
-    own_earliest = limits.earliest
-    bound_by_people(draft, number)
-    if number + 1 < route.days:
-        next_latest = start_window(problem, shift + 1, route.team)[1]
-        limits.rest_by = min(limits.rest_by, next_latest - draft.team.short_rest)
-    if own_earliest > limits.latest or is_locked_out_of_hours(problem, shift, route.team):
-        breach(draft, faults.START_TIME, NONE)
-    if own_earliest <= limits.latest < limits.earliest:
-        breach(draft, faults.DAILY_REST, NONE)
-    if limits.earliest > limits.latest:
-        fixed_start = problem.shifts[shift].fixed_start
-        limits.earliest = limits.latest = limits.earliest if fixed_start == NEVER else fixed_start
-
-
-@inline
-def _add_up(draft: Draft, duty: Duty, shift: int) -> None:
-    """Only what is not past counts."""
-    route, vehicle, past = draft.route, draft.vehicle, draft.problem.pasts[shift]
-    metres, driving = duty.metres - past.metres, draft.clock.driving - past.driving
-    duty.elapsed, duty.over = past.free - duty.start if past.begun else 0, False
-    route.metres += metres
-    route.driving += driving
-    route.seconds += duty.end - duty.start - duty.elapsed
-    route.cost -= draft.problem.shifts[shift].idle_cost
-    pay(draft, VEHICLE_DAYS, 0.0 if past.begun else vehicle.per_day)
-    pay(draft, DISTANCE, vehicle.per_metre * metres)
-    pay(draft, DRIVING_TIME, vehicle.per_driving_second * driving)
-    pay(draft, LATENESS, draft.trial.lateness)
-    pay_drivers(draft, duty, shift, not ends_at_base(draft, duty))
-
-
-@kernel
-def _schedule(draft: Draft, number: int) -> None:
-    route, limits, duty = draft.route, draft.limits, draft.duties[number]
-    shift, given_start = route.shift + number, duty.start
-    _set_limits(draft, number)
-    if given_up(draft):
-        return
-    events, violations = draft.event_count, draft.violation_count
-    time_duty(draft, duty, shift, given_start)
-    if duty.end > limits.weekly_rest_due and duty.start < limits.weekly_rest_over <= limits.latest:
-        route.penalty, route.blame, route.faults = limits.penalty, limits.blame, limits.faults
-        limits.earliest, draft.event_count, draft.violation_count = limits.weekly_rest_over, events, violations
-        time_duty(draft, duty, shift, given_start)
-    duty.route = route.shift
-    _add_up(draft, duty, shift)
-
-
-@entry
-def _time_route(draft: Draft) -> None:
-    copy_struct(draft.route, draft.untimed)
-    for number in range(draft.route.days):
-        if not given_up(draft):
-            draft.day = draft.problem.shifts[draft.route.shift].day + number
-            _schedule(draft, number)
-
-
-@kernel
-def _time_rides(draft: Draft) -> None:
-    """Times the route again for as long as putting a load off can shorten a ride that is too long."""
-    _time_route(draft)
-    for _ in range(PUT_OFF_ROUNDS if draft.problem.hurried else 0):
-        if given_up(draft) or not put_off_loads(draft):
-            return
-        _time_route(draft)
-
-
-@entry
-def _choose_times(draft: Draft) -> None:
-    """Where a job could be late for one window or wait for the next, the route is timed both ways."""
-    route, recording = draft.route, draft.recording
-    draft.recording = False
-    _time_rides(draft)
-    is_settled = not recording
-    if draft.had_the_choice:
-        blame, cost, draft.eager = route.blame, route.cost, True
-        _time_rides(draft)
-        draft.eager = route.blame < blame or (route.blame == blame and route.cost < cost)
-        is_settled &= draft.eager
-    draft.recording = recording
-    if not is_settled:
-        _time_route(draft)
-    if draft.problem.hurried and not given_up(draft):
-        check_time_on_board(draft)
-
-
-@kernel
 def _count_crammed(draft: Draft) -> None:
     """A run starts with the shift, or at the last depot visit."""
     until, start = draft.problem.shifts[draft.route.shift].cram_until, draft.duties[0].start
@@ -201,11 +99,7 @@ def _measure(draft: Draft) -> None:
     _check_stops(draft)
     if given_up(draft):
         return
-    copy_struct(draft.untimed, draft.route)
-    if problem.hurried or (problem.soft and problem.many_windows):
-        _choose_times(draft)
-    else:
-        _time_route(draft)
+    schedule(draft)
     if not given_up(draft):
         check_people(draft)
     if problem.shifts[draft.route.shift].cram_limit:
@@ -213,8 +107,8 @@ def _measure(draft: Draft) -> None:
 
 
 @entry
-def walk(draft: Draft) -> bool:
-    """Drops idle stops, then measures the route. False as soon as its blame passes `draft.tolerance`."""
+def _walk_stops(draft: Draft) -> bool:
+    """Drops idle stops, then measures the route."""
     route, tidy = draft.route, False
     while not tidy:
         _begin(draft)
@@ -234,3 +128,53 @@ def walk(draft: Draft) -> bool:
         _measure(draft)
     appraise(draft.problem, draft.aim, route)
     return not given_up(draft)
+
+
+@kernel
+def _other_person(draft: Draft, member: int, tried: int) -> int:
+    """The next free one of that driver's people after `tried`. The first is drawn by the count of walks."""
+    problem, route = draft.problem, draft.route
+    driver = problem.driver_rules[problem.team_drivers[route.team, member]]
+    offset = (
+        tried - driver.first_person
+        if driver.first_person <= tried < driver.first_person + driver.people
+        else draft.walks
+    )
+    for step in range(1, driver.people + 1):
+        person = driver.first_person + (offset + step) % driver.people
+        if person != tried and is_on_call(draft, person, problem.shifts[route.shift].day):
+            return person
+    return NONE
+
+
+@entry
+def _walk_with_others(draft: Draft, holds: bool, relief: int) -> bool:
+    """The route's people lack the rest or the hours for it. Others on the same terms may have them."""
+    route, own, is_as_walked = draft.route, draft.route.person, True
+    for member in range(draft.team.size):
+        person = NONE
+        for _ in range(OTHER_PEOPLE_TRIED):
+            person, relief = _other_person(draft, member, person) if relief == NONE else relief, NONE
+            if person not in (NONE, own):
+                route.person, is_as_walked = person, False
+                if _walk_stops(draft) and not route.faults & PEOPLE_FAULTS:
+                    return True
+    route.person = own
+    return holds and (is_as_walked or _walk_stops(draft))
+
+
+@entry
+def walk(draft: Draft) -> bool:
+    """False as soon as the route's blame passes `draft.tolerance`.
+
+    Unless its times are to be kept, it may get another person. Mapped people are relieved only while they must be.
+    """
+    route, shift, relief = draft.route, draft.problem.shifts[draft.route.shift], NONE
+    if draft.problem.days == 1 or draft.timing != QUICK or shift.locked:
+        return _walk_stops(draft)
+    if shift.team != NONE:
+        relief, route.person = route.person, NONE
+    holds = _walk_stops(draft)
+    if route.faults & PEOPLE_FAULTS or (relief != NONE and not holds):
+        return _walk_with_others(draft, holds, relief)
+    return holds

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import NEVER, NONE, Driver
+from milkrun.problem.tables import DAY, NEVER, NONE, Driver
 from milkrun.rules import faults
+from milkrun.rules.daily_hours import full_rest_after
 from milkrun.rules.draft import Draft, Duty, breach, is_elsewhere
 from milkrun.rules.layout import crew_member
 
@@ -24,24 +25,46 @@ def _week(draft: Draft, day: int) -> int:
     return (draft.problem.weekday + day) // 7
 
 
+@inline
+def _member(draft: Draft, number: int) -> tuple[Driver, int]:
+    """The rules of one of the route's drivers, and which person it is."""
+    problem, route = draft.problem, draft.route
+    return problem.driver_rules[problem.team_drivers[route.team, number]], crew_member(problem, route, number)
+
+
 @kernel
-def _bound_by_person(draft: Draft, driver: Driver, person: int, timed_days: int) -> None:
-    limits, week = draft.limits, _week(draft, draft.day)
-    ended, off_since, rested = driver.last_ended, driver.off_since, driver.weekly_rest_ended
-    short_rests, previous_end = driver.short_rests_used if week == 0 else 0, ended
+def _has_short_rest_left(draft: Draft, driver: Driver, person: int, timed_days: int, week: int) -> bool:
+    """The rest before the first duty after `draft.day` depends on that day's, so it is not counted."""
+    used, rested_at = driver.short_rests_used if week == 0 else 0, driver.last_ended + driver.full_rest
     for day in range(draft.problem.days):
         duty = _duty_on(draft, person, day, timed_days)
-        if duty.route == NONE:
-            continue
-        short_rests += _week(draft, day) == week and duty.start - previous_end < driver.full_rest
-        previous_end = duty.end
-        if day > draft.day:
+        if day == draft.day and duty.route == NONE:
+            rested_at = -NEVER
+        if duty.route != NONE:
+            used += _week(draft, day) == week and duty.start < rested_at
+            rested_at = duty.end + full_rest_after(draft.problem, driver, duty.longest_idle)
+    return used < driver.short_rests
+
+
+@kernel
+def _bound_by_person(draft: Draft, member: int, timed_days: int) -> None:
+    (driver, person), limits, idle = _member(draft, member), draft.limits, 0
+    ended, off_since, rested = driver.last_ended, driver.off_since, driver.weekly_rest_ended
+    for day in range(draft.problem.days):
+        duty = _duty_on(draft, person, day, timed_days)
+        if duty.route != NONE and day > draft.day:
             limits.rest_by = min(limits.rest_by, duty.start - driver.short_rest)
-        else:
+            is_near = duty.start < min(limits.fully_rested_by, (draft.day + 2) * DAY + driver.full_rest)
+            if is_near and not _has_short_rest_left(draft, driver, person, timed_days, _week(draft, day)):
+                limits.fully_rested_by, limits.tired_member = duty.start, member
+            break
+        if duty.route != NONE:
             rested = duty.start if duty.start - off_since >= driver.weekly_rest else rested
-            ended = off_since = duty.end
-    rest = driver.short_rest if short_rests < driver.short_rests else driver.full_rest
-    limits.earliest = max(limits.earliest, ended + rest)
+            ended, off_since, idle = duty.end, duty.end, duty.longest_idle
+    rest = full_rest_after(draft.problem, driver, idle)
+    if ended + rest > limits.earliest:
+        may_be_short = _has_short_rest_left(draft, driver, person, timed_days, _week(draft, draft.day))
+        limits.earliest = max(limits.earliest, ended + (driver.short_rest if may_be_short else rest))
     if rested + driver.weekly_rest_interval < limits.weekly_rest_due:
         limits.weekly_rest_due = rested + driver.weekly_rest_interval
         limits.weekly_rest_over = off_since + driver.weekly_rest
@@ -49,41 +72,62 @@ def _bound_by_person(draft: Draft, driver: Driver, person: int, timed_days: int)
 
 @entry
 def bound_by_people(draft: Draft, timed_days: int) -> None:
-    problem, route = draft.problem, draft.route
-    draft.limits.rest_by, draft.limits.weekly_rest_due = NEVER, NEVER
-    for member in range(draft.team.size):
-        driver = problem.driver_rules[problem.team_drivers[route.team, member]]
-        _bound_by_person(draft, driver, crew_member(problem, route.shift, route.person, member), timed_days)
+    limits = draft.limits
+    limits.rest_by = limits.fully_rested_by = limits.weekly_rest_due = NEVER
+    for number in range(draft.team.size):
+        _bound_by_person(draft, number, timed_days)
 
 
 @kernel
-def _rests_hold(draft: Draft, driver: Driver, person: int) -> bool:
-    ended, off_since, rested = driver.last_ended, driver.off_since, driver.weekly_rest_ended
-    week, short_rests, first_day = 0, driver.short_rests_used, draft.problem.shifts[draft.route.shift].day
+def _daily_rests_hold(draft: Draft, driver: Driver, person: int) -> bool:
+    week, short_rests, rested_at = 0, driver.short_rests_used, driver.last_ended + driver.full_rest
     for day in range(draft.problem.days):
         duty = _duty_on(draft, person, day, draft.route.days)
         if duty.route == NONE:
             continue
         if _week(draft, day) != week:
             week, short_rests = _week(draft, day), 0
-        is_short = duty.start - ended < driver.full_rest
-        short_rests += is_short
-        rested = duty.start if duty.start - off_since >= driver.weekly_rest else rested
-        if day >= first_day and (
-            (is_short and short_rests > driver.short_rests) or duty.end > rested + driver.weekly_rest_interval
-        ):
-            return False
-        ended = off_since = duty.end
+        if duty.start < rested_at:
+            short_rests += 1
+            if short_rests > driver.short_rests and day >= draft.problem.shifts[draft.route.shift].day:
+                return False
+        rested_at = duty.end + full_rest_after(draft.problem, driver, duty.longest_idle)
     return True
 
 
 @kernel
+def _weekly_rests_hold(draft: Draft, driver: Driver, person: int, timed_days: int) -> bool:
+    off_since, rested = driver.off_since, driver.weekly_rest_ended
+    for day in range(draft.problem.days):
+        duty = _duty_on(draft, person, day, timed_days)
+        if duty.route == NONE:
+            continue
+        rested = duty.start if duty.start - off_since >= driver.weekly_rest else rested
+        if duty.end > rested + driver.weekly_rest_interval and day >= draft.problem.shifts[draft.route.shift].day:
+            return False
+        off_since = duty.end
+    return True
+
+
+@entry
+def misses_weekly_rest(draft: Draft, timed_days: int) -> bool:
+    """One of the route's people would, on the days timed so far or on a later duty."""
+    for number in range(draft.team.size):
+        driver, person = _member(draft, number)
+        if not _weekly_rests_hold(draft, driver, person, timed_days):
+            return True
+    return False
+
+
+@kernel
 def _totals_hold(draft: Draft, driver: Driver, person: int) -> bool:
-    week, long_days, left = 0, driver.long_days_used, driver.average_work_left
+    week, long_days, left, period_ends = 0, driver.long_days_used, driver.average_work_left, driver.average_weeks_left
     driven, driven_before, worked = driver.driven_this_week, driver.driven_last_week, driver.worked_this_week
     for day in range(draft.problem.days):
         if _week(draft, day) != week:
             week, long_days, driven_before, driven, worked = week + 1, 0, driven, 0, 0
+            if week == period_ends:
+                left, period_ends = driver.average_work, week + driver.average_weeks
         duty = _duty_on(draft, person, day, draft.route.days)
         if duty.route == NONE:
             continue
@@ -102,11 +146,11 @@ def _totals_hold(draft: Draft, driver: Driver, person: int) -> bool:
 
 @entry
 def check_people(draft: Draft) -> None:
-    problem, route = draft.problem, draft.route
-    for member in range(draft.team.size):
-        driver = problem.driver_rules[problem.team_drivers[route.team, member]]
-        person = crew_member(problem, route.shift, route.person, member)
-        if not _rests_hold(draft, driver, person):
+    for number in range(draft.team.size):
+        driver, person = _member(draft, number)
+        if not (
+            _daily_rests_hold(draft, driver, person) and _weekly_rests_hold(draft, driver, person, draft.route.days)
+        ):
             breach(draft, faults.DAILY_REST, NONE)
         if not _totals_hold(draft, driver, person):
             breach(draft, faults.WEEKLY_HOURS, NONE)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
-from milkrun.schema.places import DayTime
+from pydantic import Field
+
+from milkrun.schema.limits import MAX_BREAKS
+from milkrun.schema.places import DayTime, TimeWindow
 from milkrun.schema.values import (
     Amount,
     ClockTime,
@@ -33,6 +36,16 @@ class Availability(WireModel):
 
     day: Day = key(..., "The day of the plan.")
     number: Count = key(..., "How many people.")
+
+
+class Break(WireModel):
+    """A break by the clock, such as lunch."""
+
+    duration: Annotated[Duration, Field(gt=0)] = key(..., "How long it lasts.")
+    windows: Annotated[Many[TimeWindow], Field(min_length=1)] = key(
+        ..., "Pairs of times, counted from the midnight that starts the shift's day. It starts in one of them."
+    )
+    always: bool = key(False, "It is due on every shift, and not only on one that is under way through its windows.")
 
 
 class Driver(WireModel):
@@ -118,11 +131,14 @@ class Driver(WireModel):
         None, "Segmented only: the second break's earliest start in the shift. By default WorkBreakThreshold2."
     )
     continuous_work_limit: Hours = key(24 * HOUR, "The longest stretch of work with no break.")
+    breaks: Annotated[Many[Break], Field(max_length=MAX_BREAKS)] = key(
+        (), "Breaks by the clock. Each counts as a rest for the other rules."
+    )
 
     minimum_rest_period: Hours = key(9 * HOUR, "The short rest between two shifts.")
     minimum_rest_period_alternatives: Many[Many[Hours]] = key(
         ((11 * HOUR,), (3 * HOUR, 9 * HOUR)),
-        "The rests allowed once the short ones are used up. The one of a single period is planned.",
+        "The rests allowed once the short ones are used up. Of a split rest, all but the last part lie in the shift.",
     )
     minimum_rest_period_days_per_week: Count = key(3, "The short rests allowed from Monday to Sunday.")
     minimum_rest_period_days_per_week_state: Count = key(0, "The short rests already taken in the first week.")

@@ -65,11 +65,14 @@ def _in_order(window: tuple[int, int]) -> tuple[int, int]:
     return window
 
 
+TimeWindow = Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_in_order)]
+
+
 class DayWindows(WireModel):
     """The opening hours of one day."""
 
     day: Day = key(1, "The day of the plan. It may be left out of a one-day plan.")
-    windows: Many[Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_in_order)]] = key(
+    windows: Many[TimeWindow] = key(
         ..., "Pairs of opening and closing times, counted from that day's midnight. With none, the day is closed."
     )
 

@@ -50,10 +50,21 @@ def _day(draft, drivers):
         driver.update(MaximumDrivingDurationAlternate=f"{usual}m", MaximumDrivingDuration=f"{usual + 90}m")
 
 
+def _clock_break(draft):
+    rng, opens = draft.rng, draft.rng.randint(420, 840)
+    windows = [[f"{opens + later}m", f"{opens + later + rng.choice([0, 20, 90])}m"] for later in (0, 120)]
+    return {
+        "Duration": draft.minutes(5, 60),
+        "Windows": windows[: rng.choice([1, 1, 2])],
+        "Always": rng.random() < 0.25,
+    }
+
+
 def _breaks(draft, drivers):
     rng, body = draft.rng, draft.body
     draft.sprinkle([body], BreaksMode="Segmented", WaitsCountAsBreaks=False, WorkingTimeIncludesBreaks=True)
     draft.sprinkle(drivers, DrivingBreakThreshold=lambda: draft.minutes(60, 270))
+    draft.sprinkle(drivers, Breaks=lambda: [_clock_break(draft) for _ in range(rng.choice([1, 1, 2, 3]))])
     if "BreaksMode" not in body:
         draft.sprinkle(drivers, ContinuousWorkLimit=lambda: draft.minutes(180, 360))
     for driver in drivers if draft.wants() else []:
@@ -79,7 +90,7 @@ def _weeks(draft, drivers):
         MaximumWeeklyWorkingTime=lambda: f"{rng.randint(12, 40)}h",
         ThisWeekWorkSoFar=lambda: f"{rng.randint(1, 10)}h",
         MinimumRestPeriod=lambda: f"{rng.randint(8, 11)}h",
-        MinimumRestPeriodAlternatives=lambda: [[f"{rng.randint(12, 17)}h"], ["3h", "9h"]],
+        MinimumRestPeriodAlternatives=lambda: [[f"{rng.randint(12, 17)}h"], [draft.minutes(20, 180), "9h"]],
         MinimumRestPeriodDaysPerWeek=lambda: rng.randint(1, 2),
         MinimumRestPeriodDaysPerWeekState=1,
         MinimumWeeklyRestPeriod=lambda: f"{rng.randint(24, 50)}h",
@@ -92,6 +103,8 @@ def _weeks(draft, drivers):
         driver.update(OneWeekDrivingTimeState=f"{driven}h", TwoWeekDrivingTimeState=f"{driven + rng.randint(0, 12)}h")
     for driver in drivers if draft.wants(0.5) else []:
         driver.update(
-            WeeklyAverageReferenceWeek=4, WeeklyAverageReferenceStateWeek=2, MaximumAverageWeeklyWorkingTime="20h"
+            WeeklyAverageReferenceWeek=4,
+            WeeklyAverageReferenceStateWeek=rng.choice([2, 4]),
+            MaximumAverageWeeklyWorkingTime="20h",
         )
         driver.update(WeeklyAverageState=f"{rng.randint(50, 75)}h")

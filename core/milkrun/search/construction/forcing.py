@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from itertools import groupby, product
+from typing import NamedTuple
 
 import numpy as np
 
 from milkrun.jit import array
-from milkrun.problem.numbering import depot_task, night_task
+from milkrun.problem.numbering import depot_task, is_job, night_task
 from milkrun.problem.seeds import SeedStop, Tour
 from milkrun.problem.tables import COLLECT, DELIVER, NEVER, NONE
 from milkrun.rules.faults import ANY_PENALTY
@@ -33,13 +34,23 @@ def _day_stops(loader: TourLoader, jobs: list[int], depots: list[int]) -> list[i
     return [task for task, _ in groupby(task for *_, task in sorted(steps))]
 
 
-def _tour(loader: TourLoader, vehicle: int, day: int, days: list[list[int]], loads_daily: bool, at_base: bool) -> Tour:
-    night, jobs, stops = night_task(loader.problem, at_base), loader.problem.jobs, list[int]()
+class _Nights(NamedTuple):
+    """How a tour's days are joined."""
+
+    at_base: bool
+    loads_daily: bool
+    unloads_daily: bool
+
+
+def _tour(loader: TourLoader, vehicle: int, day: int, days: list[list[int]], nights: _Nights) -> Tour:
+    stops = list[int]()
     for number, own in enumerate(days):
-        start = 0
-        while number and not loads_daily and start < len(own) and own[start] >= jobs:
-            start += 1
-        stops += [night] * (number > 0) + own[start:]
+        jobs = [position for position, task in enumerate(own) if is_job(loader.problem, task)]
+        first = jobs[0] if jobs and number and not nights.loads_daily else 0
+        last = jobs[-1] + 1 if jobs and number + 1 < len(days) and not nights.unloads_daily else len(own)
+        stops += [night_task(loader.problem, nights.at_base)] * (number > 0) + own[first:last]
+    if not nights.unloads_daily:  # the last day may have no visit of its own
+        stops += [own[-1] for own in days[:-1] if own and not is_job(loader.problem, own[-1])]
     return Tour(vehicle, day, [SeedStop(task) for task in stops], [NEVER] * len(days))
 
 
@@ -50,16 +61,18 @@ def _best_layout(loader: TourLoader, vehicle: int, jobs_by_day: dict[int, list[i
     depots = array(problem.own_depots)[row.kind, : row.depots].tolist()
     orders = [depots[first:] + depots[:first] for first in range(min(len(depots), DEPOTS_TRIED))] or [[]]
     longest = max(int(array(problem.teams).nights.max()) + 1, BASE_NIGHTS_TRIED * bool(row.keeps_load))
-    nights = (False, True) if row.keeps_load else (False,)
+    kinds = {int(loader.tasks.kind[job]) for jobs in jobs_by_day.values() for job in jobs}
+    choices = ((False, bool(row.keeps_load)), (True, DELIVER not in kinds), (True, COLLECT not in kinds))
+    joins = [_Nights(*choice) for choice in product(*map(dict.fromkeys, choices))]
     best: dict[int, Layout] = {problem.days: (0.0, 0.0, [])}
     for day in reversed(range(problem.days)):
         blame, value, tours = best[day + 1]
         best[day] = (blame + ANY_PENALTY * (day in jobs_by_day), value, tours)
         lengths = range(1, min(longest, problem.days - day) + 1) if day in jobs_by_day else ()
-        for length, order, loads_daily, at_base in product(lengths, orders, (True, False), nights):
+        for length, order, nights in product(lengths, orders, joins):
             days = [_day_stops(loader, jobs_by_day.get(day + later, []), order) for later in range(length)]
-            tour = _tour(loader, vehicle, day, days, loads_daily, at_base)
-            if (length > 1 or (loads_daily and not at_base)) and (found := loader.best_crew(tour, ANY_PENALTY)):
+            tour = _tour(loader, vehicle, day, days, nights)
+            if (length > 1 or nights == joins[0]) and (found := loader.best_crew(tour, ANY_PENALTY)):
                 blame, value, tours = best[day + length]
                 layout = (blame + found[0], value + found[1], [tour, *tours])
                 best[day] = min(best[day], layout, key=lambda layout: layout[:2])

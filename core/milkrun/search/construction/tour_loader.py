@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, groupby
 
 import numpy as np
 
@@ -19,15 +18,6 @@ from milkrun.search.routes.edit import install
 from milkrun.search.state.journal import commit
 
 Crew = tuple[int, int]  # team, person
-Rests = tuple[int, ...]  # the stops to which a break is brought forward: at most two a day
-
-
-def _readings_of_rests(tour: Tour) -> list[Rests]:
-    """None at all, or on each day the first two, the last two, or the first and the last."""
-    rested = [index for index, stop in enumerate(tour.stops) if stop.rest]
-    days = [list(stops) for _, stops in groupby(rested, lambda index: tour.stops[index].day)]
-    choices = [(day[:2], day[-2:], day[:: max(len(day) - 1, 1)]) for day in days]
-    return sorted({(), *(tuple(chain(*reading)) for reading in zip(*choices, strict=True))})
 
 
 class TourLoader:
@@ -38,45 +28,29 @@ class TourLoader:
     def shift_of(self, tour: Tour) -> int:
         return tour.vehicle * self.problem.days + tour.day
 
+    def _free_people(self, tour: Tour, driver: int) -> list[int]:
+        """On all its days. The tour's own person comes first."""
+        rule, days = array(self.problem.driver_rules)[driver], slice(tour.day, tour.day + max(len(tour.starts), 1))
+        own = slice(rule.first_person, rule.first_person + rule.people)
+        free = (array(self.problem.on_call)[own, days] & (array(self.ledger.shift_of)[own, days] == NONE)).all(axis=1)
+        people = sorted(np.flatnonzero(free).tolist(), key=lambda one: (driver, one) != (tour.driver, tour.person))
+        return [int(rule.first_person) + one for one in people]
+
     def crews(self, tour: Tour) -> Iterator[Crew]:
-        """The tour's own person first, then one free person of each driver."""
-        problem = self.problem
+        """The tour's own person first. Then one free person of each driver, or a relief for each mapped one."""
+        problem, own = self.problem, int(array(self.problem.driver_rules).first_person[tour.driver]) + tour.person
         mapped = int(array(problem.shifts).team[self.shift_of(tour)])
         if mapped != NONE:
-            yield mapped, NONE
+            drivers = [driver for driver in array(problem.team_drivers)[mapped].tolist() if driver != NONE]
+            reliefs = [person for driver in drivers for person in self._free_people(tour, driver)[:1]]
+            is_given = NONE not in (tour.driver, tour.person)
+            yield from ((mapped, one) for one in sorted([NONE, *reliefs], key=lambda one: not is_given or one != own))
             return
-        days = slice(tour.day, tour.day + max(len(tour.starts), 1))
-        free = (array(problem.on_call)[:, days] & (array(self.ledger.shift_of)[:, days] == NONE)).all(axis=1)
-        rules, kind = array(problem.driver_rules), array(problem.vehicles).kind[tour.vehicle]
-        suits = array(problem.team_suits_vehicle)[kind]
+        suits = array(problem.team_suits_vehicle)[array(problem.vehicles).kind[tour.vehicle]]
         for driver in sorted(range(problem.drivers), key=lambda driver: (driver != tour.driver, not suits[driver])):
-            first = int(rules.first_person[driver])
-            people = np.flatnonzero(free[first : first + rules.people[driver]]).tolist()
-            if people:
-                yield driver, first + (tour.person if driver == tour.driver and tour.person in people else people[0])
+            yield from ((driver, person) for person in self._free_people(tour, driver)[:1])
 
     def walk(self, tour: Tour, crew: Crew, tolerance: float) -> Draft | None:
-        """A plan does not say which of its breaks were brought forward to a wait, so each reading is tried."""
-        readings = _readings_of_rests(tour)
-        if len(readings) > 1:
-            drafts = ((self._walk(tour, crew, tolerance, rests), rests) for rests in readings)
-            found = [(draft.route.blame, draft.route.value, rests) for draft, rests in drafts if draft]
-            readings = [min(found)[2]] if found else []
-        return self._walk(tour, crew, tolerance, readings[0]) if readings else None
-
-    def _bring_forward(self, draft: Draft, tour: Tour, rests: Rests) -> None:
-        duties = array(draft.duties)
-        duties.first_stop = duties.second_stop = NONE
-        for index in rests:
-            stop = tour.stops[index]
-            if stop.day < len(duties):
-                duty, pause = duties[stop.day], stop.rest + stop.wait * self.problem.waits_are_rests
-                if duty.first_stop == NONE:
-                    duty.first_stop, duty.first_rest = index, pause
-                else:
-                    duty.second_stop, duty.second_rest = index, pause
-
-    def _walk(self, tour: Tour, crew: Crew, tolerance: float, rests: Rests) -> Draft | None:
         draft, count = self.searcher.draft(), len(tour.stops)
         if not 0 < count <= len(draft.stops) - 4:
             return None
@@ -85,7 +59,6 @@ class TourLoader:
         array(draft.stops).task[:count] = [stop.task for stop in tour.stops]
         array(draft.duties).fill(0)
         array(draft.duties).start[:] = [*tour.starts, *[NEVER] * self.problem.days][: self.problem.days]
-        self._bring_forward(draft, tour, rests)
         placements = array(draft.placements)
         placements.depot[:count] = NONE
         if self.problem.stocked:
@@ -107,7 +80,8 @@ class TourLoader:
         for number, crew in enumerate(crews):
             if draft := self.walk(tour, crew, tolerance):
                 found.append((draft.route.blame, draft.route.value, crew))
-                is_own = crew[0] == tour.driver and (draft.route.blame == 0 or self.is_locked(tour))
+                is_mapped = array(self.problem.shifts).team[self.shift_of(tour)] != NONE
+                is_own = (is_mapped or crew[0] == tour.driver) and (draft.route.blame == 0 or self.is_locked(tour))
                 if is_own or (number >= CREWS_TRIED and min(found)[0] == 0):
                     return found[-1] if is_own else min(found)
         return min(found, default=None)

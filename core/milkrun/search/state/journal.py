@@ -17,7 +17,7 @@ def _count_free(search: Search, route: Route, change: int) -> None:
         shift = search.problem.shifts[number]
         search.free_shifts[shift.group] += change
         if route.person != NONE:
-            search.free_people[route.team, shift.day] += change
+            search.free_people[search.problem.driver_of[route.person], shift.day] += change
 
 
 @kernel
