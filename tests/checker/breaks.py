@@ -90,6 +90,8 @@ def _default(plan, duty):
             continue  # the clock has placed it
         if "WAIT" in beside or _fills_a_wait(plan, duty, start, end):  # it stands in for waiting, which is work
             continue
+        if _is_absorbed(plan, duty, end) or plan.solution["Objectives"]["Penalties"]:
+            continue
         plan.must(without, f"{duty}: a needless break")
         imposed = "a break for ContinuousWorkLimit" in without and length <= _work_limits(duty.crew)[0][1]
         if without and not imposed:
@@ -98,6 +100,12 @@ def _default(plan, duty):
         if any(journey["start"] < start < journey["end"] - length for journey in duty.of("TRAVEL")):
             later = [*before, (1, "drive"), (length, kind), (after[0][0] - 1, "drive"), *after[1:]]
             plan.must(_missed(duty.crew, later, resting), f"{duty}: a break in mid-journey is earlier than need be")
+
+
+def _is_absorbed(plan, duty, end):
+    """A later stop begins as soon as it may, so the time may have been spent waiting anyway."""
+    stops = [stop for stop in duty.of(*SERVICES, "LOAD_UNLOAD") if stop["start"] >= end]
+    return any(could_not_start(plan.request, stop, stop["start"] - 1) for stop in stops)
 
 
 def _fills_a_wait(plan, duty, start, end):

@@ -22,6 +22,8 @@ def check(plan):
         plan.rule(
             len({duty.day for duty in duties}) == len(duties), f"{who}: two shifts in a day", "NO_DRIVER", *duties
         )
+        if not number:
+            continue  # nobody is left for these duties, so they are not one person's
         _daily_rests(plan, driver, duties, who)
         _weekly_rests(plan, driver, duties, who)
         _totals(plan, driver, duties, who)

@@ -70,7 +70,7 @@ def test_a_break_that_is_always_due():
     always = lunch("07:00-07:15", Always=True)
     assert with_breaks([job("A", 10)], always).times("BREAK") == ["07:00-07:30"]
     assert with_breaks([job("A", 10)], always, terms={}).minutes == 60
-    assert with_breaks([job("A", 10)], always, terms={"ShiftEarlyStartTime": "8h"}).unplanned == {"A": "DRIVER_HOURS"}
+    assert with_breaks([job("A", 10)], always, terms={"ShiftEarlyStartTime": "8h"}).shifts == 0
 
 
 def test_a_clock_break_takes_the_place_of_a_wait_or_a_driving_break():

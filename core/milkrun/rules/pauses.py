@@ -58,6 +58,8 @@ def set_off(draft: Draft) -> None:
     That seldom helps, so a quick walk counts this pause but does not note it.
     """
     clock = draft.clock
+    if clock.driven == 0:
+        return
     if draft.is_thorough or clock.choices:
         _rest_on_leaving(draft)
     elif clock.pauses < MOST_PAUSES and clock.now >= draft.limits.kept_until:

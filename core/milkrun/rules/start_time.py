@@ -13,6 +13,7 @@ from milkrun.rules.clock_breaks import clock_break
 from milkrun.rules.daily_hours import night_ends
 from milkrun.rules.draft import KEEP, POLISH, QUICK, Draft, Duty
 from milkrun.rules.rest_search import is_beyond_timing, try_start
+from milkrun.rules.service import opening
 from milkrun.rules.timeline import follow_duty
 
 BACK_OFFS = 3
@@ -84,6 +85,17 @@ def _try_sparing_starts(draft: Draft, duty: Duty, shift: int) -> None:
 
 
 @entry
+def _try_segmented_starts(draft: Draft, duty: Duty, shift: int) -> None:
+    """The start sets the time of a Segmented break. It can put one just before a window opens, or just after its work."""
+    team = draft.team
+    for index in range(duty.first, duty.last):
+        opens = opening(draft, index, draft.limits.earliest)[0]
+        for threshold, length in ((team.work_threshold1, team.work_break1), (team.work_threshold2, team.work_break2)):
+            _try_from(draft, duty, shift, opens - length - threshold)
+            _try_from(draft, duty, shift, opens + draft.stops[index].work - threshold)
+
+
+@entry
 def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     limits, kept, best = draft.limits, draft.kept, draft.best
     try_start(draft, duty, shift, limits.earliest)
@@ -103,6 +115,8 @@ def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     if draft.problem.many_windows and best.waited:  # it may be better to miss one window and meet the next
         _approach(draft, duty, shift, min(best.start + best.waited, limits.latest))
     _try_sparing_starts(draft, duty, shift)
+    if draft.problem.segmented and best.breaks and (draft.is_thorough or best.blame > limits.blame):
+        _try_segmented_starts(draft, duty, shift)
 
 
 @kernel
