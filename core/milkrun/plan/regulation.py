@@ -108,7 +108,7 @@ def _breaches(request: Request, solution: Mapping[str, Any]) -> Iterator[str]:
     drivers = {driver.id_string: driver for driver in request.drivers if _is_on_eu_terms(request, driver)}
     cars = {profile.type for profile in request.vehicle_profiles if profile.transport_mode == "car"}
     exempt = {vehicle.id_string for vehicle in request.vehicles if vehicle.type in cars}
-    rosters = defaultdict(list)
+    rosters = defaultdict[tuple[str, int], list[_Day]](list)
     for entry in solution["Schedule"]:
         if entry["Actions"] and entry["VehicleId"] not in exempt:
             for name, number in zip(entry["Actions"][0]["Drivers"], entry["DriverNumbers"], strict=True):

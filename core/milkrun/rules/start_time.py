@@ -86,7 +86,7 @@ def _try_sparing_starts(draft: Draft, duty: Duty, shift: int) -> None:
 
 @entry
 def _try_segmented_starts(draft: Draft, duty: Duty, shift: int) -> None:
-    """The start sets the time of a Segmented break. It can put one just before a window opens, or just after its work."""
+    """The start sets the time of a Segmented break. One can fall just before a window opens, or just after the work."""
     team = draft.team
     for index in range(duty.first, duty.last):
         opens = opening(draft, index, draft.limits.earliest)[0]
