@@ -83,6 +83,10 @@ Parameters:
     Type: Number
     Default: 500
     Description: Calls a second, and in a burst, for all callers of each API
+  Tiles:
+    Type: String
+    Default: ""
+    Description: The base map of the planner's page, as https://HOST/{z}/{x}/{y}.png, or none. By default OpenStreetMap's
   AllowedOrigin:
     Type: String
     Default: "*"
@@ -547,6 +551,45 @@ Resources:
             Method: OPTIONS
             Auth: {Authorizer: NONE, ApiKeyRequired: false}
 
+  # The planner's page and the drivers' pages need no key. This function can read drivers' links, and nothing else.
+  PagesFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      CodeUri: .
+      Runtime: python3.13
+      Handler: milkrun_aws.handlers.pages.handler
+      MemorySize: 512
+      Timeout: 10
+      Environment:
+        Variables:
+          MILKRUN_TILES: !Ref Tiles
+          MILKRUN_WEBSOCKET_URL: !If
+            - HasWebSocketDomain
+            - !Sub "wss://${WebSocketDomainName}"
+            - !Sub "wss://${WebSocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:GetItem
+              Resource: !GetAtt RunsTable.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["link#*"]}}
+      Events:
+        Planner:
+          Type: Api
+          Properties:
+            RestApiId: !Ref RestApi
+            Path: /bdservices/vortex/api/latest/planner
+            Method: GET
+            Auth: {Authorizer: NONE, ApiKeyRequired: false}
+        Driver:
+          Type: Api
+          Properties:
+            RestApiId: !Ref RestApi
+            Path: "/bdservices/vortex/api/latest/driver/{proxy+}"
+            Method: GET
+            Auth: {Authorizer: NONE, ApiKeyRequired: false}
+
   WebSocketFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
@@ -973,6 +1016,11 @@ Outputs:
       - HasRestDomain
       - !Sub "https://${RestDomainName}/bdservices/vortex/api/latest"
       - !Sub "https://${RestApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live/bdservices/vortex/api/latest"
+  PlannerUrl:
+    Value: !If
+      - HasRestDomain
+      - !Sub "https://${RestDomainName}/bdservices/vortex/api/latest/planner"
+      - !Sub "https://${RestApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live/bdservices/vortex/api/latest/planner"
   WebSocketUrl:
     Value: !If
       - HasWebSocketDomain

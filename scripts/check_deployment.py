@@ -135,6 +135,7 @@ def time_the_solver(stack: Stack) -> list[float]:
 def call_every_function(stack: Stack) -> None:
     base = stack.url + BASE_PATH
     requests.get(f"{base}/health", timeout=60).raise_for_status()
+    requests.get(f"{base}/planner", timeout=60).raise_for_status()
     assert requests.post(f"{base}/v2/solve?apikey=check", json=make("pallets", 2, 0, 10), timeout=60).json()["Finished"]
     solve_with_two_workers(stack)
 

@@ -23,6 +23,10 @@ def new_result_file(request_id: str) -> str:
     return f"runs/{request_id}/result-{secrets.token_hex(8)}.json"
 
 
+def edits_file(request_id: str, name: str) -> str:
+    return f"runs/{request_id}/edits/{name}"
+
+
 def matrix_file(request_id: str, key: str) -> str:
     return f"runs/{request_id}/matrices/{key}"
 

@@ -29,6 +29,13 @@ WAITING_NOTE = "The run is waiting for room, as the solvers are busy. Stopping i
 _ADMITTED_NOTE = "The request is accepted, and a solver is starting"
 
 
+class Sequel(records.Stored):
+    """How a run goes on from another's edited plan."""
+
+    run: str  # whose matrices it may use
+    base: str  # the file with what its own plan is to be adjusted against
+
+
 class Run(records.Record):
     format: Literal[1] = 1
     owner: str  # the id of its key
@@ -40,6 +47,7 @@ class Run(records.Record):
     position: str | None = None
     jobs: int | None = None  # these two are unknown for a large upload
     plan_date: str | None = None
+    follows: Sequel | None = None
     allowance: Allowance = Allowance()
     waiting: bool = False
     not_before: int = 0  # when it may next be admitted

@@ -17,6 +17,7 @@ class Settings(BaseModel, frozen=True):
     state_machine: str = ""
     solver_function: str = ""
     connections_url: str = ""
+    websocket_url: str | None = None  # where clients reach the socket, if not at the REST API's own host
     roads_secret: str = ""
     allowed_origin: str = "*"
     max_runs_per_key: int = 1

@@ -23,7 +23,7 @@ from milkrun_aws.limits import UNSIGNED_UPLOAD_BYTES, VALIDATE_BYTES
 from milkrun_aws.observability import about_run, count, logger
 from milkrun_aws.prior import prior_run
 from milkrun_aws.run_queue import RunQueue
-from milkrun_aws.runs import Run, RunStore, is_id
+from milkrun_aws.runs import Run, RunStore, Sequel, is_id
 from milkrun_aws.sizing import size_before_reading, size_of, sizing_warnings
 
 _TOO_LARGE = f"The request is larger than the limit of {MAX_BYTES // 2**20} MB"
@@ -75,12 +75,14 @@ def refuse_if_out_of_time(backend: Backend, caller: Caller) -> None:
         raise MilkrunError(f"This key has used its {hours:g} vCPU-hours for the day, which ends at midnight UTC", 429)
 
 
-def start_run(backend: Backend, caller: Caller, body: bytes, idempotency_key: str | None = None) -> Run:
+def start_run(
+    backend: Backend, caller: Caller, body: bytes, idempotency_key: str | None = None, follows: Sequel | None = None
+) -> Run:
     """Every step may be done twice for one id, so a call that is sent again finishes what the first began."""
     runs, queue = RunStore(backend), RunQueue(backend)
     once = Once(backend, caller.key_id, "run", idempotency_key, body)
     earlier = once.earlier()
-    run = (runs.get(earlier) if earlier else None) or _store_run(backend, caller, body, once, earlier)
+    run = (runs.get(earlier) if earlier else None) or _store_run(backend, caller, body, once, earlier, follows)
     about_run(run.id)
     # From here the run is accepted, and if it cannot be started now a sweep will start it.
     with suppress(MilkrunError, *BACKEND_ERRORS):
@@ -122,7 +124,9 @@ def stop_run(backend: Backend, caller: Caller, request_id: object) -> Run:
     return run
 
 
-def _store_run(backend: Backend, caller: Caller, body: bytes, once: Once, earlier: str | None) -> Run:
+def _store_run(
+    backend: Backend, caller: Caller, body: bytes, once: Once, earlier: str | None, follows: Sequel | None
+) -> Run:
     runs, queue, content = RunStore(backend), RunQueue(backend), _receive(backend, caller, body)
     if isinstance(content, _LargeUpload):
         size, summary = size_before_reading(backend.settings), {}
@@ -133,7 +137,9 @@ def _store_run(backend: Backend, caller: Caller, body: bytes, once: Once, earlie
     refuse_if_out_of_time(backend, caller)
     queue.check_cap(caller, earlier)
     prepare = isinstance(content, _LargeUpload) or size.workers > 1
-    run = runs.new(once.claim(), caller.key_id, size, prepare=prepare, allowance=caller.allowance, **summary)
+    run = runs.new(
+        once.claim(), caller.key_id, size, prepare=prepare, allowance=caller.allowance, follows=follows, **summary
+    )
     about_run(run.id)
     queue.reserve(caller, run.id)
     try:

@@ -21,7 +21,7 @@ def saved_plan(tmp_path, monkeypatch):
 
 def test_it_writes_html_or_a_chosen_plan_as_a_sheet(tmp_path, capfd):
     assert main(["report", "plan.json", "-o", "plan.html", "--request", "request.json"]) == 0
-    assert '"firstDate":"2027-01-04"' in (tmp_path / "plan.html").read_text("utf-8")
+    assert '"PlanDate":"2027-01-04"' in (tmp_path / "plan.html").read_text("utf-8")
     assert main(["report", "plan.json", "-o", "PLAN.CSV", "--plan", "2"]) == 0
     assert "Other van" in (tmp_path / "PLAN.CSV").read_text("utf-8")
     assert main(["report", "plan.json"]) == 0

@@ -107,8 +107,8 @@ def test_what_is_meant_is_no_slip():
 
 
 def test_a_key_is_offered_only_when_it_is_near():
-    address, duration = read_request(request(job(Address="1 Test Street", Duration="5m"))).warnings
-    assert "nearest" not in address and duration.endswith("VisitDuration")
+    colour, duration = read_request(request(job(Colour="green", Duration="5m"))).warnings
+    assert "nearest" not in colour and duration.endswith("VisitDuration")
 
 
 def test_drivers_and_profiles_may_be_left_out():

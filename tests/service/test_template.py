@@ -21,12 +21,17 @@ FUNCTIONS = [name for name in TEMPLATE.of_type("AWS::Serverless::Function") if n
 ROOT = Path(__file__).parents[2]
 
 
-def test_no_handler_imports_numpy_or_more_of_the_core_than_its_package_holds():
-    modules = ", ".join(TEMPLATE.function(name)["Handler"].rpartition(".")[0] for name in FUNCTIONS)
+@pytest.mark.parametrize(
+    ("functions", "core"), [(set(FUNCTIONS) - {"PagesFunction"}, "schema"), (["PagesFunction"], "schema|plan")]
+)
+def test_no_handler_imports_numpy_or_more_of_the_core_than_its_package_holds(functions, core):
+    modules = ", ".join(TEMPLATE.function(name)["Handler"].rpartition(".")[0] for name in functions)
     script = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "milkrun.schema" in loaded
-    assert not [name for name in loaded if re.match(r"numpy|numba|milkrun\.(?!schema|solver$)|milkrun_aws\.task", name)]
+    assert not [
+        name for name in loaded if re.match(rf"numpy|numba|milkrun\.(?!{core}|solver$)|milkrun_aws\.task", name)
+    ]
 
 
 def test_make_builds_each_function_for_its_runtime():

@@ -65,6 +65,9 @@ class PlanWriter:
             crew = self._crew(shift, draft.route.team, draft.route.person)
             tours = ActionWriter(self.model, draft, [self.request.drivers[driver] for driver, _ in crew]).write()
             entries |= {shift + day: self._entry(shift, crew, actions) for day, actions in tours.items()}
+            for day, (opening, *_) in tours.items():
+                if (own_day := shift % self.problem.days + day + 1) != max(opening["Day"], 1):
+                    opening["ShiftDay"] = own_day
             costs += array(draft.costs)
             duties.append(array(draft.duties)[: draft.route.days].copy())
             violations += self.violations(shift, draft)
@@ -76,7 +79,7 @@ class PlanWriter:
             (job for job in solution.unplanned(self.problem).tolist() if not past[job]),
             key=lambda job: self.given_order[self._name(job)],
         )
-        violations += self._partly_planned({self._name(job) for job in unplanned})
+        violations += self.partly_planned({self._name(job) for job in unplanned})
         entries |= self._compromised(unplanned) | self._empty_shifts()
         objectives = self._objectives(solution, unplanned, by_day.tolist())
         objectives["Penalties"] = plain_number(sum(violation["Penalty"] for violation in violations))
@@ -177,7 +180,7 @@ class PlanWriter:
             )
         return found
 
-    def _partly_planned(self, unplanned: set[str]) -> list[Document]:
+    def partly_planned(self, unplanned: set[str]) -> list[Document]:
         """Only a forced or locked job stays planned when the rest of its `All` rule cannot be."""
         return [
             {

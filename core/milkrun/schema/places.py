@@ -11,6 +11,9 @@ from pydantic import AfterValidator, model_validator
 from milkrun.schema.values import Day, Days, Geohash, Latitude, LatLong, Longitude, Many, TimeOfDay
 from milkrun.schema.wire import WireModel, key
 
+# Run sheets show these keys of a job or a depot, whatever they hold, and whether or not the request echoes them.
+CONTACT_KEYS = ("Address", "Phone", "Notes")
+
 
 class Point(NamedTuple):
     """A place. `geohash` is set if the request gave one, and then the coordinates are its centre."""

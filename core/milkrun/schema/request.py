@@ -206,6 +206,7 @@ class Request(WireModel):
     output_geometry: bool = key(False, "Adds each journey's line along the roads, where a routing service is set.")
     show_balance: bool = key(False, "Adds BalanceMinutes to the objectives.")
     reformat_broken_travel: bool = key(False, "Prints a journey with breaks as TRAVEL_PART actions, in time order.")
+    quantity_names: Texts = key((), "What each of the Quantities measures, for the run sheets.")
     additional_service_action_output: Texts = key((), "Keys of the job, known or not, to copy into its action.")
     additional_vehicle_output: Texts = key((), "Keys of the vehicle, known or not, to copy into its shifts.")
     additional_driver_output: Texts = key((), "Keys of the driver, known or not, to copy into their shifts.")

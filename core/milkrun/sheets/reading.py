@@ -85,7 +85,7 @@ class Reading:
         }
 
     def add(self, fault: RowFault) -> None:
-        self.faults.append(fault)
+        self.faults += [fault] * (fault not in self.faults)
         if len(self.faults) >= MAX_FAULTS:
             raise Refused
 

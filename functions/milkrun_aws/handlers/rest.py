@@ -26,7 +26,7 @@ def respond(backend: Backend, event: Document) -> Document:
         # Bodies are read raw: clients send JSON under any content type, in more than one encoding.
         text = event.get("body") or ""
         body = base64.b64decode(text) if event.get("isBase64Encoded") else text.encode()
-        reply = route.answer(Call(backend, caller, body, names, query, headers))
+        reply = route.answer(Call(backend, caller, body, names, query, headers, _service_url(event, headers)))
     except Exception as error:
         told = for_client(error)
         reply = Reply.of(told.document(), told.code)
@@ -34,6 +34,12 @@ def respond(backend: Backend, event: Document) -> Document:
 
 
 handler = on_lambda(respond)
+
+
+def _service_url(event: Document, headers: dict[str, str]) -> str:
+    # Only the context's path has the stage in it.
+    stage = event["requestContext"].get("path", "").partition(BASE_PATH)[0]
+    return f"{headers.get('x-forwarded-proto', 'http')}://{headers.get('host', '')}{stage}{BASE_PATH}"
 
 
 def _in_lower_case(values: dict[str, str] | None) -> dict[str, str]:

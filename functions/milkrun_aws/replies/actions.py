@@ -42,6 +42,7 @@ class ShiftStart(Placed, AnyAction):
 
     action_type: Literal["SHIFTSTART"] = key(_KIND)
     resumed: bool | None = optional("The shift was already under way, and this is where it goes on from.")
+    shift_day: int | None = optional("The day of the plan that the shift belongs to, if resumed or not its Day.")
     underway: dict[str, Any] | None = optional("The state from which it goes on, in the keys of a vehicle's Underway.")
 
 

@@ -103,6 +103,8 @@ def _operation(route: Route) -> Document:
 
 
 def _content(content: Content) -> Document:
+    if content.media:
+        return {"description": content.description, "content": {kind: {} for kind in content.media}}
     references = [{"$ref": f"#/components/schemas/{model.__name__}"} for model in content.models]
     schema = {"anyOf": references} if len(references) > 1 else next(iter(references), {"type": "object"})
     return {"description": content.description, "content": {"application/json": {"schema": schema}}}

@@ -24,6 +24,7 @@ class Call(NamedTuple):
     path: Mapping[str, str]  # the parts that the route has in braces
     query: Mapping[str, str]  # names are in lower case, here and in `headers`
     headers: Mapping[str, str]
+    service_url: str  # the address of the API, as the caller reached it
 
     @property
     def caller(self) -> Caller:
@@ -44,10 +45,12 @@ class Reply:
 
 
 class Content:
-    """A body, for the OpenAPI document: any of the models, or with none, any object."""
+    """A body, for the OpenAPI document: any of the models, or with none, any object; or a file of the `media`."""
 
-    def __init__(self, description: str, *models: type[BaseModel], required: bool = True) -> None:
-        self.description, self.models, self.required = description, models, required
+    def __init__(
+        self, description: str, *models: type[BaseModel], required: bool = True, media: Sequence[str] = ()
+    ) -> None:
+        self.description, self.models, self.required, self.media = description, models, required, media
 
 
 class Parameter(NamedTuple):

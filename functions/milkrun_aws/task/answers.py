@@ -10,11 +10,25 @@ from milkrun_aws.backend import Backend, Document
 from milkrun_aws.keys import Caller
 from milkrun_aws.observability import logger
 from milkrun_aws.questions import packed, unpacked
+from milkrun_aws.task import sheets
 from milkrun_aws.task.meter import Meter
+from milkrun_aws.task.plans import answers as plans
+from milkrun_aws.task.plans import links
 from milkrun_aws.task.stages import perform
 
 # What `questions.ask` and `questions.tell` may ask. An answer has about 25 s.
-ANSWERS: dict[str, Callable[[Backend, Caller, Document], Document]] = {}
+ANSWERS: dict[str, Callable[[Backend, Caller, Document], Document]] = {
+    "plan.view": plans.view,
+    "plan.edit": plans.edit,
+    "plan.options": plans.options,
+    "plan.next": plans.following,
+    "plan.file": plans.file,
+    "links.list": links.listed,
+    "links.update": links.update,
+    "links.withdraw": links.withdraw,
+    "sheets.read": sheets.read,
+    "sheets.template": sheets.template,
+}
 
 # Quicker answers are not worth a write to count, and the limit on calls a second bounds them.
 _LEAST_SECONDS_CHARGED = 1.0

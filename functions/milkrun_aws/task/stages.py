@@ -143,7 +143,8 @@ def _travel(
     if stored := persistently(lambda: load_travel(files, run.id)):
         return stored
     prior, _ = persistently(lambda: prior_run(backend, request, run.owner))
-    cache = FileCache(files, prior.id if prior else None, run.id if request.cache_matrices else None)
+    earlier = prior.id if prior else run.follows.run if run.follows else None
+    cache = FileCache(files, earlier, run.id if request.cache_matrices else None)
     # Without a routing service the build is short, and letting it finish gives a stopped run a plan.
     should_stop = _either(interrupted, reporter.stop) if roads and not request.distance_matrices else None
     try:

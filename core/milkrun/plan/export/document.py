@@ -10,10 +10,13 @@ from milkrun.schema import InvalidRequest
 
 Json = Mapping[str, Any]
 
+DAY = 86_400
+
 # The keys that Milkrun itself writes. Any other was echoed from the request.
 ACTION_KEYS = frozenset({
     "ActionType", "Day", "EndDay", "StartTime", "EndTime", "Drivers", "IdString", "JobId", "CustomerIdString", "Depot",
     "Load", "Unload", "OnBoard", "Payload", "Quantities", "DistanceKm", "Geometry",
+    "LateSecond", "ChargedKm", "Resumed", "EnRoute", "InCompartments",
     "IncludesAdditionalDriverTime", "IncludesAdditionalVehicleTime",
     "StartLatLon", "EndLatLon", "OriginLatLon", "DestinationLatLon",
     "StartLocationGeohash", "EndLocationGeohash", "OriginGeohash", "DestinationGeohash",
@@ -35,6 +38,8 @@ class _Action(TypedDict):
     StartLatLon: NotRequired[_Position]
     EndLatLon: NotRequired[_Position]
     DistanceKm: NotRequired[float]
+    ChargedKm: NotRequired[float]
+    LateSecond: NotRequired[float]
     Geometry: NotRequired[list[_Position]]
     Drivers: NotRequired[list[str]]
     Load: NotRequired[list[str]]
@@ -50,6 +55,7 @@ class _Shift(TypedDict):
 @with_config(_STRICT)
 class _Solution(TypedDict):
     Objectives: dict[str, float | list[float]]
+    CostBreakdown: NotRequired[dict[str, float]]
     Schedule: list[_Shift]
     UnplannedJobs: NotRequired[list[str]]
     UnplannedReasons: NotRequired[dict[str, dict[str, Any]]]

@@ -5,11 +5,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from milkrun.plan.export.document import ACTION_KEYS, Json
+from milkrun.plan.export.details import lean_actions
+from milkrun.plan.export.document import ACTION_KEYS, DAY, Json
+from milkrun.schema.places import CONTACT_KEYS
 
 Row = dict[str, Any]
 
-DAY = 86_400
 JOB_ACTIONS = ("DELIVER", "COLLECT", "VISIT")
 TRAVEL_ACTIONS = ("TRAVEL", "TRAVEL_PART")
 STOP_COLUMNS = (
@@ -25,16 +26,16 @@ def routes_of(solution: Json) -> list[tuple[int, Json]]:
     return list(enumerate((shift for shift in solution["Schedule"] if shift["Actions"]), 1))
 
 
-def stop_rows(solution: Json, first_date: datetime.date | None) -> Iterator[Row]:
+def stop_rows(solution: Json, first_date: datetime.date | None, jobs: dict[str, Json]) -> Iterator[Row]:
     notes: dict[str, list[str]] = {}
     for violation in solution.get("Violations", []):
         if "JobId" in violation:
             notes.setdefault(str(violation["JobId"]), []).append(str(violation.get("Message")))
     for number, shift in routes_of(solution):
-        for row in _stops(shift["Actions"]):
+        for row in _stops(list(lean_actions(shift["Actions"]))):
             date = first_date and first_date + datetime.timedelta(days=row["Day"] - 1)
             note = "; ".join(notes.get(row["Job"], [])) or None
-            yield {**_names(number, shift), **row, "Date": date, "Note": note}
+            yield {**_names(number, shift), **_about(jobs.get(row["Job"])), **row, "Date": date, "Note": note}
 
 
 def route_row(number: int, shift: Json) -> Row:
@@ -50,12 +51,12 @@ def route_row(number: int, shift: Json) -> Row:
     }
 
 
-def unplanned_rows(solution: Json, places: dict[str, tuple[float, float]]) -> Iterator[Row]:
+def unplanned_rows(solution: Json, jobs: dict[str, Json]) -> Iterator[Row]:
     for job in solution.get("UnplannedJobs", []):
         reason = solution.get("UnplannedReasons", {}).get(job, {})
-        lat, lon = places.get(job, (None, None))
+        lat, lon = jobs.get(job, {}).get("LatLon", (None, None))
         why = {"Reason": as_cell(reason.get("Code")), "Note": as_cell(reason.get("Message"))}
-        yield {"Action": "UNPLANNED", "Job": job, **why, "Latitude": lat, "Longitude": lon}
+        yield {"Action": "UNPLANNED", "Job": job, **why, "Latitude": lat, "Longitude": lon, **_about(jobs.get(job))}
 
 
 def columns_of(rows: list[Row], first: tuple[str, ...]) -> list[str]:
@@ -89,21 +90,60 @@ def _stops(actions: list[Json]) -> Iterator[Row]:
 
 def _stop(action: Json) -> Row:
     lat, lon = action.get("StartLatLon", (None, None))
-    echoed = {key: as_cell(value) for key, value in action.items() if key not in ACTION_KEYS}
-    quantities = action.get("Quantities")
-    amounts = enumerate(quantities if isinstance(quantities, list) else [], 1)
+    is_job = action["ActionType"] in JOB_ACTIONS
+    echoed = {key: as_cell(value) for key, value in action.items() if is_job and key not in ACTION_KEYS}
+    occasional = {
+        "Compartments": _compartments(action.get("InCompartments", {}), named=not is_job),
+        "LateMinutes": _minutes(round(action.get("LateSecond", 0))),
+        "ChargedKm": action.get("ChargedKm"),
+        "Resumed": action.get("Resumed") is True,
+        "EnRoute": action.get("EnRoute") is True,
+    }
     return {
         "Action": action["ActionType"],
-        "Job": str(action.get("JobId", action.get("IdString"))) if action["ActionType"] in JOB_ACTIONS else None,
+        "Job": str(action.get("JobId", action.get("IdString"))) if is_job else None,
         "Customer": as_cell(action.get("CustomerIdString")),
         "Depot": as_cell(action.get("Depot")),
         "Latitude": lat,
         "Longitude": lon,
         "Load": "; ".join(action.get("Load", [])) or None,
         "Unload": "; ".join(action.get("Unload", [])) or None,
-        **{f"Quantity{number}": as_cell(amount) for number, amount in amounts},
-        **{f"Job {key}" if key in (*STOP_COLUMNS, "Reason") else key: value for key, value in echoed.items()},
+        **{column: value for column, value in occasional.items() if value},
+        **_quantities(action.get("Quantities")),
+        **{
+            f"Job {key}" if key in (*STOP_COLUMNS, *occasional, "Reason") else key: value
+            for key, value in echoed.items()
+        },
     }
+
+
+def _about(job: Json | None) -> Row:
+    """What the request says of a job. A part of a split job has quantities of its own, which replace these."""
+    if job is None:
+        return {}
+    days = any(opens >= DAY for opens, _ in job["Windows"])
+    windows = "; ".join(_window(opens, closes, days) for opens, closes in job["Windows"])
+    known = {"Windows": windows, "Product": job.get("Type"), **{key: job.get(key) for key in CONTACT_KEYS}}
+    quantities = _quantities(job["Quantities"]) if any(job["Quantities"]) else {}
+    return {column: value for column, value in known.items() if value} | quantities
+
+
+def _window(opens: int, closes: int, with_day: bool) -> str:
+    day = opens // DAY
+    hours = "-".join(f"{(at - day * DAY) // 3600:02}:{at % 3600 // 60:02}" for at in (opens, closes))
+    return f"day {day + 1} {hours}" if with_day else hours
+
+
+def _quantities(amounts: Any) -> Row:
+    numbered = enumerate(amounts if isinstance(amounts, list) else [], 1)
+    return {f"Quantity{number}": as_cell(amount) for number, amount in numbered}
+
+
+def _compartments(shares: Json, named: bool) -> str:
+    def spread(parts: Json) -> str:
+        return ", ".join(number if len(parts) == 1 else f"{number} ({share:.0f}%)" for number, share in parts.items())
+
+    return "; ".join(f"{job}: {spread(parts)}" if named else spread(parts) for job, parts in shares.items())
 
 
 def _names(number: int, shift: Json) -> Row:

@@ -6,6 +6,7 @@ from milkrun.schema.defaults import has_unlimited_room, stock_types
 from milkrun.schema.errors import shown
 from milkrun.schema.jobs import Job
 from milkrun.schema.notes import Notes
+from milkrun.schema.places import CONTACT_KEYS
 from milkrun.schema.request import Request
 from milkrun.schema.wire import WireModel, about, lookup, unknown_topic
 
@@ -20,7 +21,8 @@ SEARCH_HINTS = (
 
 def warn_of_idle_keys(request: Request, notes: Notes) -> None:
     for kind, names in (
-        ("Job", request.additional_service_action_output),
+        ("Job", (*request.additional_service_action_output, *CONTACT_KEYS)),
+        ("Depot", CONTACT_KEYS),
         ("Vehicle", request.additional_vehicle_output),
         ("Driver", request.additional_driver_output),
     ):

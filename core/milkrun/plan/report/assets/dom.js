@@ -26,9 +26,9 @@ const swatch = (colour) => html("i", { class: "swatch", style: `background:${col
 /** Attributes that make a row work as a button, by mouse and by keyboard. */
 function pressable(action) {
   const keydown = (event) => {
-    if (event.key !== "Enter" && event.key !== " ") return;
+    if (event.target !== event.currentTarget || (event.key !== "Enter" && event.key !== " ")) return;
     event.preventDefault();
-    action();
+    action(event);
   };
   return { tabindex: 0, click: action, keydown };
 }
@@ -54,10 +54,14 @@ const numberFormats = [0, 1, 2].map(
 );
 const count = (value, digits = 0) => numberFormats[digits].format(value);
 const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+/** "DrivingHours" as "Driving hours". */
+const words = (name) => name.replace(/([a-z])([A-Z])/g, (_, last, first) => `${last} ${first.toLowerCase()}`);
 const twoDigits = (value) => String(value).padStart(2, "0");
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+const dayOf = (seconds) => Math.floor(seconds / DAY) + 1;
 
 function clock(seconds) {
   const minutes = Math.floor((((seconds % DAY) + DAY) % DAY) / 60);
@@ -69,12 +73,35 @@ function duration(seconds) {
   return minutes < 60 ? `${minutes} min` : `${count(Math.floor(minutes / 60))} h ${twoDigits(minutes % 60)}`;
 }
 
-/** "Day 2", with its date where the plan's first date (ISO 8601) is known. */
-function dayName(day, firstDate) {
-  if (!firstDate) return `Day ${day}`;
+/** The date of a day of the plan, whose first date is in ISO 8601. */
+function dateName(firstDate, day = 1) {
   const date = new Date(Date.parse(firstDate) + (day - 1) * DAY * 1000);
   const options = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
-  return `Day ${day} · ${date.toLocaleDateString("en-GB", options).replace(",", "")}`;
+  return date.toLocaleDateString("en-GB", options).replace(",", "");
+}
+
+const dayName = (day, firstDate) => (firstDate ? `Day ${day} · ${dateName(firstDate, day)}` : `Day ${day}`);
+
+/** A moment in the reader's own time zone. */
+const moment = (unix) => new Date(unix * 1000).toLocaleString("en-GB", { weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
+
+/** What the browser keeps between visits. One that is full, or keeps nothing, only forgets. */
+function remember(name, value) {
+  try {
+    if (value == null) localStorage.removeItem(name);
+    else localStorage.setItem(name, JSON.stringify(value));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function recall(name, otherwise = null) {
+  try {
+    return JSON.parse(localStorage.getItem(name)) ?? otherwise;
+  } catch {
+    return otherwise;
+  }
 }
 
 function groupBy(items, keyOf) {

@@ -40,12 +40,13 @@ function readStep(action) {
   let end = ((action.EndDay ?? action.Day) - 1) * DAY + secondsOf(action.EndTime ?? action.StartTime);
   if (end < start) end += DAY;
   const { name, kind } = ACTIONS[action.ActionType] ?? { name: String(action.ActionType) };
+  const special = (action.Resumed === true && "Resume") || (action.EnRoute === true && "Overnight on the road");
   const job = kind === "service" ? String(action.JobId ?? action.IdString) : null;
-  return { action, type: action.ActionType, name, kind, start, end, job, at: action.StartLatLon };
+  return { action, type: action.ActionType, name: special || name, kind, start, end, job, at: action.StartLatLon };
 }
 
 /** A duty is one day's work. An overnight ends one duty and opens the next. */
-function readDuties(steps) {
+function readDuties(steps, firstDay) {
   const groups = [[]];
   for (const step of steps) {
     groups.at(-1).push(step);
@@ -55,7 +56,7 @@ function readDuties(steps) {
     const start = index ? group[0].end : group[0].start;
     const end = index < groups.length - 1 ? group.at(-1).start : most(group.map((step) => step.end));
     // A shift that starts on the eve of the plan belongs to day 1.
-    return { steps: group, start, end, day: Math.max(1, Math.floor(start / DAY) + 1) };
+    return { steps: group, start, end, day: firstDay ? firstDay + index : Math.max(1, dayOf(start)) };
   });
 }
 
@@ -73,7 +74,7 @@ function pathOf(steps) {
 
 function readRoute(entry, index, taken) {
   const steps = entry.Actions.map(readStep);
-  const duties = readDuties(steps);
+  const duties = readDuties(steps, entry.Actions[0].ShiftDay);
   const vehicle = String(entry.VehicleId);
   let key = JSON.stringify([vehicle, duties[0].day]);
   while (taken.has(key)) key += "+";
@@ -83,6 +84,8 @@ function readRoute(entry, index, taken) {
   return {
     key, index, vehicle, entry, steps, duties, stops,
     colour: colourOf(key),
+    day: duties[0].day,
+    resumed: entry.Actions[0].Resumed === true,
     drivers: (entry.Actions[0].Drivers ?? []).map(String),
     km: sum(steps.map((step) => (step.kind === "drive" ? (step.action.DistanceKm ?? 0) : 0))),
     seconds: sum(duties.map((duty) => duty.end - duty.start)),
@@ -100,13 +103,28 @@ function readPlan(solution) {
   return {
     routes, unplanned, violations,
     objectives: solution.Objectives,
+    done: solution.DoneJobs?.length ?? 0,
+    costs: Object.entries(solution.CostBreakdown ?? {}).filter(([, amount]) => amount),
     idle: solution.Schedule.filter((entry) => !entry.Actions.length),
     faults: groupBy(violations.filter((fault) => fault.JobId != null), (fault) => String(fault.JobId)),
     days: [...new Set(routes.flatMap((route) => route.duties.map((duty) => duty.day)))].sort((a, b) => a - b),
   };
 }
 
+/** What the request adds to a plan. */
+function readDetails({ PlanDate = null, QuantityNames = [], Jobs = [], Depots = [] } = {}) {
+  return { firstDate: PlanDate, quantityNames: QuantityNames, jobs: new Map(Jobs.map((job) => [job.IdString, job])), depots: Depots };
+}
+
+/** The route that a violation is about. */
+function routeOf({ routes }, { JobId, VehicleId, Day }) {
+  const holding = JobId == null ? [] : routes.filter((route) => route.stops.some((step) => step.job === JobId));
+  const own = (JobId == null ? routes : holding).filter((route) => route.vehicle === VehicleId);
+  return own.find((route) => route.duties.some((duty) => duty.day === Day)) ?? own[0] ?? holding[0];
+}
+
 function describe(step) {
+  if (step.kind === "charge") return ["Charge", step.action.ChargedKm > 0 && `${count(step.action.ChargedKm)} km`, step.action.Depot != null && `at ${step.action.Depot}`].filter(Boolean).join(" ");
   if (step.job !== null) return `${step.name} ${step.job}`;
   if (step.kind === "drive") return `Drive ${count(step.action.DistanceKm ?? 0, 1)} km`;
   if (step.type !== "LOAD_UNLOAD") return step.name;

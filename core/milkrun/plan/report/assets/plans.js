@@ -11,20 +11,27 @@ const MEASURES = [
   { key: "BalanceSecond", name: "Shift spread", unit: "min", scale: 60, show: duration },
 ];
 
-function drawTotals({ objectives, unplanned }, warnings) {
+const jumpTo = (card, text) => html("button", { class: "jump", click: () => byId(`${card}-card`).scrollIntoView({ block: "center" }) }, text);
+
+function drawTotals({ objectives, unplanned, routes, violations, done }, warnings) {
   const tile = (name, text, bad) => html("div", { class: bad && "bad" }, html("dt", {}, name), html("dd", {}, text));
   const planned = objectives.PlannedJobsNumber ?? 0;
   const left = objectives.UnplannedJobsNumber ?? unplanned.length;
+  const outsourced = unplanned.filter((job) => job.Code === "OUTSOURCED").length;
+  const late = sum(routes.map((route) => route.stops.filter((step) => step.action.LateSecond > 0).length));
   fill(
     byId("totals"),
     tile("Jobs planned", [count(planned), html("small", {}, ` of ${count(planned + left)}`)]),
     MEASURES.slice(0, 6)
       .filter(({ key }, index) => (index < 4 ? key in objectives : objectives[key] > 0))
       .map(({ key, name, show }) => tile(name, show(objectives[key]))),
-    left > 0 && tile("Unplanned", html("a", { href: "#unplanned-card" }, count(left)), true),
+    done > 0 && tile("Jobs done", count(done)),
+    late > 0 && tile("Late jobs", count(late)),
+    outsourced > 0 && tile("Outsourced", jumpTo("unplanned", count(outsourced))),
+    left > outsourced && tile("Unplanned", jumpTo("unplanned", count(left - outsourced)), true),
     objectives.LostRevenue > 0 && tile("Lost revenue", count(objectives.LostRevenue, 2), true),
-    objectives.Penalties > 0 && tile("Penalties", html("a", { href: "#violations-card" }, count(objectives.Penalties)), true),
-    warnings.length > 0 && tile("Warnings", html("a", { href: "#warnings-card" }, count(warnings.length))),
+    (objectives.Penalties > 0 || violations.length > 0) && tile("Penalties", jumpTo("violations", count(objectives.Penalties)), true),
+    warnings.length > 0 && tile("Warnings", jumpTo("warnings", count(warnings.length))),
   );
 }
 
@@ -83,7 +90,7 @@ class Alternatives {
     const rows = plans.map((plan, index) =>
       html(
         "tr",
-        { "aria-current": index === this.viewer.index, ...pressable(() => this.viewer.switchTo(index)) },
+        { "aria-current": index === this.viewer.index, ...pressable(() => this.viewer.pickPlan(index)) },
         html("td", {}, html("b", { class: "number" }, index + 1)),
         measures.map((measure) => cell(plan, measure)),
       ),
@@ -104,7 +111,7 @@ class Alternatives {
           class: "point",
           transform: `translate(${x.at(xs[index])} ${y.at(ys[index])})`,
           "aria-current": index === this.viewer.index,
-          click: () => this.viewer.switchTo(index),
+          click: () => this.viewer.pickPlan(index),
         },
         svg("circle", { r: 10 }),
         svg("text", { y: 4 }, index + 1),

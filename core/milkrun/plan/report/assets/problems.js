@@ -11,8 +11,12 @@ const REASONS = new Map(Object.entries({
   STOCK: "Not enough stock or storage",
   NO_SHIFT: "No shift on its days",
   JOB_CONSTRAINT: "Held back by a linked job",
-  COMPROMISED: "Its shift is compromised",
+  COMPROMISED: "Its vehicle is off the road",
+  TIME_ON_BOARD: "Would be on board for too long",
   FLEET_FULL: "The fleet is full",
+  OUTSOURCED: "Cheaper to outsource",
+  TAKEN_OFF: "Taken off by the planner",
+  NEW: "Added since it was planned",
 }));
 
 function drawCard(name, items, content) {
@@ -22,11 +26,11 @@ function drawCard(name, items, content) {
 }
 
 function drawProblems(viewer) {
-  const { unplanned, violations, idle } = viewer.plan;
+  const { unplanned, violations, idle, costs } = viewer.plan;
   const entry = (name, detail, open) =>
     html("li", { class: "what", ...(open && pressable(open)) }, name && html("strong", {}, name), html("small", {}, detail));
 
-  const job = (job) => entry(job.id, job.Message, viewer.jobs.get(job.id)?.at && (() => viewer.locate(job)));
+  const job = (job) => entry(job.id, job.Message, viewer.jobs.get(job.id) && (() => viewer.locate(job)));
   const groups = [...groupBy(unplanned, (job) => job.Code)].sort(([, a], [, b]) => b.length - a.length);
   const reason = ([code, jobs]) => [
     html("h3", {}, `${REASONS.get(code) ?? code ?? "No reason given"} (${count(jobs.length)})`),
@@ -35,7 +39,7 @@ function drawProblems(viewer) {
   drawCard("unplanned", unplanned, groups.map(reason));
 
   const violation = (fault) => {
-    const route = viewer.routeOf(fault);
+    const route = routeOf(viewer.plan, fault);
     const open = () => {
       viewer.choose(route, route.stops.find((step) => step.job === fault.JobId));
       byId("map").scrollIntoView({ block: "nearest" });
@@ -45,11 +49,15 @@ function drawProblems(viewer) {
   drawCard("violations", violations, shortList(violations, violation));
 
   const shift = ({ VehicleId, Day, CompromisedJobs: left }) => {
-    const state = left ? `compromised${left.length ? `; still to place: ${asText(left)}` : ""}` : "no jobs";
+    const state = left ? `off the road${left.length ? `; still to place: ${asText(left)}` : ""}` : "no jobs";
     return entry(String(VehicleId), Day == null ? state : `Day ${Day} · ${state}`);
   };
   const compromisedFirst = [...idle].sort((a, b) => Boolean(b.CompromisedJobs) - Boolean(a.CompromisedJobs));
   drawCard("idle", idle, shortList(compromisedFirst, shift));
+
+  const part = ([name, amount]) => html("tr", {}, html("td", { class: "what" }, words(name)), html("td", { class: "figure" }, count(amount, 2)));
+  byId("costs-card").hidden = !costs.length;
+  fill(byId("costs"), costs.map(part));
 
   drawCard("warnings", viewer.warnings, shortList(viewer.warnings, (warning) => html("li", {}, String(warning))));
 }

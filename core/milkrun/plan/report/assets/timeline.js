@@ -1,15 +1,18 @@
 // The timeline: a row for each vehicle and day. A row holds one path for each kind of activity, however many stops.
 
-// In drawing order: a break lies over the journey that spans it. The numbers are the bar's height, out of 20.
+// In drawing order: a break lies over the journey or charge that spans it. The numbers are the bar's height, out of 20.
 const KINDS = {
   drive: ["Driving", 6],
+  charge: ["Charging", 20],
   service: ["Service", 16],
+  late: ["Late, or breaks a rule", 16],
   depot: ["Depot and briefing", 16],
   wait: ["Waiting", 16],
   break: ["Break", 16],
-  charge: ["Charging", 16],
   overnight: ["Overnight", 16],
 };
+
+const shadeOf = (step, plan) => (step.action.LateSecond > 0 || plan.faults.has(step.job) ? "late" : step.kind);
 
 class Timeline {
   constructor(viewer) {
@@ -26,7 +29,7 @@ class Timeline {
     byId("timeline-card").hidden = !duties.length;
     this.rows = [];
     if (!duties.length) return;
-    const present = new Set(duties.flatMap((duty) => duty.steps.map((step) => step.kind)));
+    const present = new Set(duties.flatMap((duty) => duty.steps.map((step) => shadeOf(step, this.viewer.plan))));
     const margin = present.has("overnight") ? 1800 : 0;
     this.from = Math.floor((least(duties.map((duty) => duty.start - duty.midnight)) - margin) / 3600) * 3600;
     this.to = Math.max(this.from + 3600, Math.ceil((most(duties.map((duty) => duty.end - duty.midnight)) + margin) / 3600) * 3600);
@@ -52,7 +55,7 @@ class Timeline {
   row(duty) {
     const { route } = duty;
     const [zero, width] = [duty.midnight + this.from, this.to - this.from];
-    const paths = [...groupBy(duty.steps.filter((step) => step.kind), (step) => step.kind)]
+    const paths = [...groupBy(duty.steps.filter((step) => step.kind), (step) => shadeOf(step, this.viewer.plan))]
       .sort(([a], [b]) => Object.keys(KINDS).indexOf(a) - Object.keys(KINDS).indexOf(b))
       .map(([kind, steps]) => {
         const height = KINDS[kind][1];
@@ -60,9 +63,12 @@ class Timeline {
         return svg("path", { class: kind, d: steps.map(bar).join("") });
       });
     const track = svg("svg", { viewBox: `0 0 ${width} 20`, preserveAspectRatio: "none", "aria-hidden": true }, paths);
-    const stepAt = (event) => {
+    const timeAt = ({ clientX }) => {
       const box = track.getBoundingClientRect();
-      const time = zero + ((event.clientX - box.left) / box.width) * width;
+      return zero + ((clientX - box.left) / box.width) * width;
+    };
+    const stepAt = (event) => {
+      const time = timeAt(event);
       return duty.steps.findLast((step) => step.kind && step.start <= time && time <= step.end);
     };
     track.addEventListener("mousemove", (event) => this.hint(event, stepAt(event)));
@@ -71,7 +77,7 @@ class Timeline {
       const step = stepAt(event);
       if (!step?.number) return;
       event.stopPropagation();
-      this.viewer.choose(route, step);
+      this.viewer.press(route, step, event);
     });
     const attributes = {
       class: "duty",
@@ -82,7 +88,7 @@ class Timeline {
     };
     const who = html("div", { class: "who", title: route.vehicle }, swatch(route.colour), html("span", {}, route.vehicle));
     const node = html("div", attributes, who, track);
-    this.rows.push({ route, node });
+    this.rows.push({ route, duty, node, track, timeAt, share: (time) => (time - zero) / width });
     return node;
   }
 

@@ -6,13 +6,13 @@ class Viewer {
     this.timeline = new Timeline(this);
     this.alternatives = new Alternatives(this);
     this.reset();
-    byId("plan-choice").addEventListener("change", ({ target }) => this.switchTo(Number(target.value)));
+    byId("plan-choice").addEventListener("change", ({ target }) => this.pickPlan(Number(target.value)));
     byId("day-choice").addEventListener("change", ({ target }) => this.showDay(Number(target.value) || null));
     byId("search").addEventListener("input", () => drawPanel(this));
     byId("all-routes").addEventListener("click", () => this.choose(null));
     byId("print-all").addEventListener("click", () => this.print(this.shownRoutes()));
     byId("print-one").addEventListener("click", () => this.print([this.route]));
-    addEventListener("keydown", ({ key }) => key === "Escape" && this.plan && this.choose(null));
+    addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultPrevented && this.plan && this.choose(null));
     addEventListener("beforeprint", () => this.plan && layOutSheets(this.toPrint ?? this.shownRoutes(), this));
     addEventListener("afterprint", () => {
       this.toPrint = null;
@@ -21,9 +21,8 @@ class Viewer {
   }
 
   /** Starts afresh, with what the request adds to a plan: its first date and its jobs' details. */
-  reset({ firstDate = null, jobs = [] } = {}) {
-    Object.assign(this, { firstDate, index: 0, day: null, plan: null, route: null, step: null });
-    this.jobs = new Map(jobs.map((job) => [job.id, job]));
+  reset(details) {
+    Object.assign(this, readDetails(details), { index: 0, day: null, plan: null, route: null, step: null });
     colours.clear();
     byId("search").value = "";
     byId("viewer").hidden = true;
@@ -37,6 +36,10 @@ class Viewer {
     byId("viewer").hidden = false;
     this.switchTo(this.index < this.solutions.length ? this.index : 0);
     if (first) this.map.fit();
+  }
+
+  pickPlan(index) {
+    this.switchTo(index);
   }
 
   switchTo(index) {
@@ -67,7 +70,7 @@ class Viewer {
     fill(byId("day-choice"), html("option", { value: "" }, "All days"), this.plan.days.map(option));
     byId("day-choice").hidden = this.plan.days.length < 2;
     byId("print-all").disabled = !this.plan.routes.length;
-    byId("unplanned-key").hidden = !this.plan.unplanned.some((job) => this.jobs.get(job.id)?.at);
+    byId("unplanned-key").hidden = !this.plan.unplanned.some((job) => this.jobs.get(job.id)?.LatLon);
     this.map.draw(this.shownRoutes(), this.plan.unplanned);
     this.timeline.draw(this.shownRoutes(), this.day);
     this.pickOut();
@@ -95,20 +98,27 @@ class Viewer {
   }
 
   locate(unplannedJob) {
-    const at = this.jobs.get(unplannedJob.id)?.at;
+    const at = this.jobs.get(unplannedJob.id)?.LatLon;
     if (!at) return;
     this.choose(null);
     this.map.point(at, `Unplanned: ${unplannedJob.id}`);
     byId("map").scrollIntoView({ block: "nearest" });
   }
 
-  /** The route that a violation is about. */
-  routeOf({ JobId, VehicleId, Day }) {
-    const { routes } = this.plan;
-    if (JobId != null) return routes.find((route) => route.stops.some((step) => step.job === JobId));
-    const own = routes.filter((route) => route.vehicle === VehicleId);
-    return own.find((route) => route.duties.some((duty) => duty.day === Day)) ?? own[0];
+  // The planner's page adds to these.
+
+  /** A click on a stop, in any view. */
+  press(route, step) {
+    this.choose(route, step);
   }
+
+  adornJob() {}
+
+  adornRoute() {}
+
+  routeTools() {}
+
+  belowRoutes() {}
 
   print(routes) {
     this.toPrint = routes;

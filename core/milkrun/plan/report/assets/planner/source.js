@@ -55,31 +55,3 @@ function placeFaults(text, faults) {
     return { ...fault, offset, excerpt, line: text.slice(0, offset).split("\n").length };
   });
 }
-
-function decodeGeohash(hash) {
-  const ranges = [[-90, 90], [-180, 180]];
-  let axis = 1;
-  for (const letter of hash.toLowerCase()) {
-    const bits = "0123456789bcdefghjkmnpqrstuvwxyz".indexOf(letter);
-    for (let bit = 4; bit >= 0; bit--, axis = 1 - axis) ranges[axis][(bits >> bit) & 1 ? 0 : 1] = sum(ranges[axis]) / 2;
-  }
-  return ranges.map((range) => sum(range) / 2);
-}
-
-/** The jobs' places, so that the map can show the unplanned ones. A request that is not strict JSON gives none. */
-function placesOf(text) {
-  const get = (object, name) => object?.[Object.keys(object).find((key) => key.toLowerCase() === name)];
-  try {
-    const parsed = JSON.parse(text);
-    const request = get(parsed, "data") ?? parsed;
-    const jobs = (get(request, "jobs") ?? get(request, "requests")).map((job) => {
-      const [hash, pair] = [get(job, "locationgeohash"), get(job, "locationlatlong")];
-      const given = pair?.length === 2 ? pair : [get(job, "latitude"), get(job, "longitude")];
-      const at = hash && hash !== "null" ? decodeGeohash(hash) : given.map(Number);
-      return { id: String(get(job, "idstring") ?? get(job, "tag")), at: at.every(Number.isFinite) ? at : null };
-    });
-    return { jobs };
-  } catch {
-    return {};
-  }
-}

@@ -1,6 +1,8 @@
-// The public API, as the live page uses it.
+// The public API, as the planner's page uses it.
 
-const API = "/bdservices/vortex/api/latest";
+const settings = JSON.parse(byId("data").textContent);
+// On AWS the page is under the API's path, which starts with a stage. milkrun serve also has it at its root.
+const API = location.pathname.endsWith("/planner") ? location.pathname.slice(0, -"/planner".length) : "/bdservices/vortex/api/latest";
 const LARGEST_POST = 4_000_000;
 
 class ApiError extends Error {
@@ -14,22 +16,24 @@ async function send(url, options) {
   try {
     return await fetch(url, options);
   } catch {
-    throw new ApiError({ Message: "The service does not answer. Is milkrun serve still running?" });
+    throw new ApiError({ Message: "The service does not answer. Check the connection, and that it is still running." });
   }
 }
 
 class Api {
-  constructor(key) {
-    this.key = key;
-  }
+  key = "";
 
   async call(method, path, body) {
+    return (await this.reply(method, path, body?.constructor === Object ? JSON.stringify(body) : body)).json();
+  }
+
+  async reply(method, path, body) {
     // In the query, because a header would follow a redirect to the stored result.
-    const reply = await send(`${API}${path}?apikey=${encodeURIComponent(this.key)}`, { method, body });
+    const reply = await send(`${API}${path}${path.includes("?") ? "&" : "?"}apikey=${encodeURIComponent(this.key)}`, { method, body });
+    if (reply.ok) return reply;
     const answer = await reply.json().catch(() => null);
-    if (reply.ok && answer) return answer;
     if (reply.status === 401 || reply.status === 403) {
-      throw new ApiError({ Code: 401, Message: "The service did not accept this API key. Use one that milkrun serve printed or was given." });
+      throw new ApiError({ Code: 401, Message: "The service did not accept this API key. Choose API key, at the top, to change it." });
     }
     throw new ApiError({ Code: reply.status, Message: `The service answered ${reply.status}.`, ...answer?.Data });
   }
@@ -66,18 +70,23 @@ class Api {
   }
 
   /** Passes on a run's messages, and resolves with its last. Attaches again whenever the socket drops. */
-  watch(id, onMessage, onDrop) {
-    const scheme = location.protocol === "https:" ? "wss" : "ws";
+  watch(id, onMessage, onDrop, signal) {
+    const address = settings.socketUrl ?? `${location.protocol === "https:" ? "wss" : "ws"}://${location.host}${API}`;
     return new Promise((resolve) => {
       const attach = (failures) => {
-        const socket = new WebSocket(`${scheme}://${location.host}${API}?apikey=${encodeURIComponent(this.key)}`);
+        if (signal.aborted) return;
+        const socket = new WebSocket(`${address}?apikey=${encodeURIComponent(this.key)}`);
+        const leave = () => {
+          socket.onclose = socket.onmessage = null;
+          socket.close();
+        };
+        signal.addEventListener("abort", leave);
         socket.onopen = () => socket.send(JSON.stringify({ Command: "Attach", Data: { RequestId: id } }));
         socket.onmessage = ({ data }) => {
           failures = 0;
           const message = JSON.parse(data);
           if (message.Result !== "ERROR" && !message.Finished) return onMessage(message);
-          socket.onclose = socket.onmessage = null;
-          socket.close();
+          leave();
           resolve(message);
         };
         socket.onclose = () => {
@@ -90,3 +99,5 @@ class Api {
     });
   }
 }
+
+const api = new Api();

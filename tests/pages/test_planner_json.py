@@ -1,16 +1,14 @@
-"""The live page, in a browser, against the stack of `milkrun serve`."""
+"""Requests in JSON on the planner's page, and runs as they go on."""
 
 import json
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks import scenarios
 from tests.pages import plans
-from tests.service.local import KEY, shared_stack
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
+from tests.pages.planner import EXAMPLES, Planner
+from tests.service.local import KEY
 
 KEEP_SOCKETS = """
 window.sockets = [];
@@ -26,21 +24,17 @@ DROP_FILE = """([name, text]) => {
 
 
 @pytest.fixture
-def live(page):
+def planner(page):
     page.add_init_script(KEEP_SOCKETS)
-    page.goto(f"{shared_stack().url}/#key={KEY}")
-    return page
+    return Planner(page)
 
 
-def download(page, button, folder):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=button).click()
-    path = folder / started.value.suggested_filename
-    started.value.save_as(path)
-    return path
+@pytest.fixture
+def live(planner):
+    return planner.page
 
 
-def test_a_whole_run_is_watched_stopped_and_downloaded(live, tmp_path):
+def test_a_whole_run_is_watched_stopped_and_downloaded(planner, live, tmp_path):
     # 500 jobs make plans too large for the socket, so the page has to fetch them.
     request = scenarios.make("grocery", 500, 1, 120) | {"ContinueWithoutImprovementTime": "120s"}
     request["Jobs"][0] |= {"IdString": plans.HOSTILE[1], "Quantities": [1e6] * len(request["Jobs"][0]["Quantities"])}
@@ -60,12 +54,13 @@ def test_a_whole_run_is_watched_stopped_and_downloaded(live, tmp_path):
     live.click("#stop")
     expect(live.locator("#state")).to_have_text("Stopped", timeout=60_000)
 
-    saved = download(live, "Download plan", tmp_path)
+    planner.press("Hand out…")
+    saved = planner.download("JSON", tmp_path)
     plan = json.loads(saved.read_text("utf-8"))
-    assert (saved.name, plan["Finished"]) == ("monday-plan.json", True)
+    assert (saved.name, plan["Finished"]) == ("plan-2027-01-04.json", True)
     best = plan["Data"]["SolutionSet"][0]
     expect(live.locator("#totals")).to_contain_text(f"{best['Objectives']['Cost']:,.2f}")
-    live.goto(download(live, "Download report", tmp_path).as_uri())
+    live.goto(planner.download("Report", tmp_path).as_uri())
     expect(live.locator(".duty")).to_have_count(best["Objectives"]["ShiftsNumber"])
     expect(live.locator("#unplanned")).to_contain_text(plans.HOSTILE[1])
     assert KEY not in live.content()
@@ -96,9 +91,19 @@ def test_faults_are_shown_at_their_lines(live):
     live.fill("#request", '{"NumDays": 1,\n "Jobs": oops}')
     live.click("#start")
     expect(live.locator(".fault small")).to_have_text("Line 2: oops")
+
+
+def test_a_wrong_key_is_refused_and_a_forgotten_one_is_asked_for(planner, live):
+    planner.press("API key")
+    planner.press("Forget the key")
+    expect(live.locator("#key-dialog")).to_be_visible()
+    assert KEY not in live.evaluate("JSON.stringify([localStorage, sessionStorage])")
     live.fill("#key", "not-the-key")
-    live.click("#check")
-    expect(live.locator("#verdict")).to_contain_text("did not accept this API key")
+    planner.press("Continue")
+    expect(live.locator("#key-dialog")).to_contain_text("did not accept this key")
+    live.fill("#key", KEY)
+    planner.press("Continue")
+    expect(live.locator("#drop")).to_be_visible()
 
 
 def test_a_request_too_large_to_post_is_uploaded(live, tmp_path):

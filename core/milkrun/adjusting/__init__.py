@@ -1,0 +1,1 @@
+"""Adjusting a finished plan by hand, and planning again from it."""

@@ -1,0 +1,193 @@
+"""Scores a plan exactly as a planner has it, by the walk that the search uses. Nothing is optimised."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+
+from milkrun.adjusting.routes import Impossible, Position, Routes
+from milkrun.adjusting.splices import Layout
+from milkrun.adjusting.steps import Document, VehicleDay, stops_of
+from milkrun.jit import array
+from milkrun.plan.wording import WORDINGS
+from milkrun.plan.writer import PlanWriter
+from milkrun.problem.model import build_model
+from milkrun.problem.tables import NONE
+from milkrun.schema import InvalidRequest, MilkrunError, Request
+from milkrun.schema.edits import Move
+from milkrun.schema.errors import shown
+from milkrun.schema.seed import read_seed
+from milkrun.search.construction.builder import Builder
+from milkrun.search.engine.instance_stats import InstanceStats
+from milkrun.search.engine.searcher import Searcher
+from milkrun.search.routes.snapshots import record_route
+from milkrun.search.solutions.objective import COST, Objective
+from milkrun.search.solutions.solution import Solution
+from milkrun.search.state.journal import commit, roll_back
+from milkrun.travel import Travel
+
+_PLANS_REMEMBERED = 8
+_MOST_TRIED, _FEWEST_TRIED = 200, 8  # shifts, for one question
+_MOST_JOBS_WALKED = 20_000  # where every shift that is tried takes walks of the whole plan
+
+
+class Scorer:
+    """Of one request. It is quickest on a plan that it has just made, or has lately seen."""
+
+    def __init__(self, request: Request, travel: Travel) -> None:
+        self.request, self.travel = request, travel
+        self._vehicles = {vehicle.id_string: number for number, vehicle in enumerate(request.vehicles)}
+        self._known = deque[tuple[list[Document], Solution]](maxlen=_PLANS_REMEMBERED)
+
+    def paired(self, jobs: Sequence[str]) -> list[str]:
+        """With the other half of each courier's pair."""
+        halves = {job.id_string: job.connected for job in self.request.jobs if job.connected}
+        halves |= {pickup: drop for drop, pickup in halves.items()}
+        return list(dict.fromkeys([*jobs, *(halves[job] for job in jobs if job in halves)]))
+
+    def without(self, plan: Document, jobs: Sequence[str]) -> Document:
+        """The plan with these jobs unplanned."""
+        with self._holding(plan, jobs):
+            self.routes.take_off(self._numbers(self.paired(jobs)))
+            return self._written()
+
+    def move(self, plan: Document, move: Move) -> Document:
+        with self._holding(plan, move.jobs):
+            crew, lifted = self._lift(move)
+            self._put(move, (move.vehicle_id or "", move.day), crew, lifted)
+            return self._written()
+
+    def options(self, plan: Document, move: Move, shifts: Sequence[VehicleDay]) -> list[Document]:
+        """What `move` would do with each of these shifts."""
+        with self._holding(plan, move.jobs):
+            before, broken = self._measures(), {violation["Message"] for violation in plan["Violations"]}
+            unplanned = set(plan["UnplannedJobs"]).difference(self.paired(move.jobs))
+            (crew, lifted), options = self._lift(move), []
+            for shift in self._worth_trying(shifts, self._numbers(move.jobs)[0]):
+                option: Document = {"VehicleId": shift[0], "Day": shift[1]}
+                try:
+                    self._put(move, shift, crew, lifted)
+                    option |= {name: round(value - before[name], 6) for name, value in self._measures().items()}
+                    violations = [*self._violations(), *self.writer.partly_planned(unplanned)]
+                    option["Violations"] = [one for one in violations if one["Message"] not in broken]
+                except Impossible as impossible:
+                    option["Refusal"] = self._refusal(impossible, move.jobs)
+                options.append(option)
+            return options
+
+    @contextmanager
+    def _holding(self, plan: Document, jobs: Sequence[str]) -> Iterator[None]:
+        try:
+            solution = next((solution for schedule, solution in self._known if schedule is plan["Schedule"]), None)
+            if solution:
+                self.searcher.load(solution)
+            else:
+                self._read(plan)
+            yield
+        except Impossible as impossible:
+            raise InvalidRequest(self._refusal(impossible, jobs)) from None
+
+    def _read(self, plan: Document) -> None:
+        self._known.clear()
+        self.model = build_model(self.request, self.travel, self.request.solution_set[:1], read_seed([plan]))
+        self.problem, self.objective = self.model.problem, Objective(self.model)
+        with ThreadPoolExecutor(1) as executor:
+            stats = InstanceStats(self.model, executor)
+        self.searcher = Searcher(stats, self.objective, np.random.default_rng(0))
+        self.writer, self.routes = PlanWriter(Builder(self.searcher, self.objective, COST)), Routes(self.searcher)
+        self._tasks = defaultdict[str, list[int]](list)
+        for number in np.flatnonzero(~array(self.problem.tasks)["past"][: self.problem.jobs]).tolist():
+            self._tasks[self.model.jobs[number].id_string].append(number)
+        self.routes.load(self.model.seeds[-1], self.request.output_seconds)
+        for job in stops_of(plan):
+            if self._tasks[job] and (self.routes.route_of[self._tasks[job]] == NONE).all():
+                raise MilkrunError(
+                    f"The plan cannot be adjusted, as the route of {shown(job)} cannot be read back", 409
+                )
+        self._known.append((plan["Schedule"], self.searcher.solution()))
+
+    def _numbers(self, jobs: Iterable[str]) -> list[int]:
+        return [number for job in jobs for number in self._tasks[job]]
+
+    def _shift(self, shift: VehicleDay) -> int:
+        return self._vehicles[shift[0]] * self.problem.days + shift[1] - 1
+
+    def _lift(self, move: Move) -> tuple[Layout | None, Solution]:
+        """Takes the jobs off. Returns the first one's route as it was, and the plan without them."""
+        source = int(self.routes.route_of[self._numbers(move.jobs)[0]])
+        crew = None if source == NONE else self.routes.layout(source)
+        self.routes.take_off(self._numbers(self.paired(move.jobs)))
+        return crew, self.searcher.solution()
+
+    def _put(self, move: Move, shift: VehicleDay, crew: Layout | None, lifted: Solution) -> None:
+        """Starts from the plan without the jobs, wherever they were last tried."""
+        if self.routes.are_interdependent:
+            self.searcher.load(lifted)
+        else:
+            roll_back(self.searcher.search)
+        number, anchor, position = self._shift(shift), move.after or move.before, None
+        if anchor is not None:
+            route = self.routes.route_on(number)
+            there = [job for job in self._tasks.get(anchor, ()) if NONE != self.routes.route_of[job] == route]
+            if there:
+                position = Position(there[0], after=move.after is not None)
+            elif anchor not in self.paired(move.jobs):
+                raise InvalidRequest(f"The job to go beside, {shown(anchor)}, is not on {shift[0]} that day.")
+        self.routes.put_on(self._numbers(move.jobs), number, position, crew)
+
+    def _worth_trying(self, shifts: Sequence[VehicleDay], job: int) -> list[VehicleDay]:
+        """All of them, unless that would take too long: then the nearest routes, and a spare shift of each kind."""
+        most = _MOST_TRIED
+        if self.routes.are_interdependent:
+            most = min(most, max(_MOST_JOBS_WALKED // self.problem.jobs, _FEWEST_TRIED))
+        if len(shifts) <= most:
+            return list(shifts)
+        metres, groups = self.routes.distance_to(job), array(self.problem.shifts)["group"]
+        routes = {shift: self.routes.route_on(self._shift(shift)) for shift in shifts}
+        used = sorted((shift for shift in shifts if routes[shift] != NONE), key=lambda shift: metres[routes[shift]])
+        spare = {groups[self._shift(shift)]: shift for shift in reversed(shifts) if routes[shift] == NONE}
+        return [*used[:most], *sorted(spare.values(), key=lambda shift: shift[::-1])[: most // 2]]
+
+    def _measures(self) -> dict[str, float]:
+        solution = self.searcher.solution()
+        measured = self.objective.measure(solution)
+        penalties = float(solution.routes["penalty"].sum())
+        return {"ExtraCost": measured["Cost"], "ExtraKm": measured["DistanceKm"], "ExtraPenalties": penalties}
+
+    def _violations(self) -> Iterator[Document]:
+        routes = array(self.searcher.search.routes)
+        for shift in np.flatnonzero((routes["blame"] > 0) & (routes["days"] > 0)).tolist():
+            record_route(self.searcher.search, shift)
+            yield from self.writer.violations(shift, self.searcher.draft())
+
+    def _written(self) -> Document:
+        commit(self.searcher.search)
+        solution = self.searcher.solution()
+        plan = self.writer.write([solution])[0]
+        self._known.append((plan["Schedule"], solution))
+        return plan
+
+    def _refusal(self, impossible: Impossible, names: Sequence[str]) -> str:
+        number, day = divmod(impossible.shift, self.problem.days)
+        vehicle = self.request.vehicles[number]
+        tasks = array(self.problem.tasks)
+        for task in self._numbers(names):
+            job = self.model.jobs[task]
+            if tasks["locked"][task]:
+                return f"{job.id_string} cannot move: its vehicle is on its way there, or its trip is locked."
+            if tasks["source"][task] != NONE and job.vehicle != vehicle.id_string:
+                return f"{job.id_string} is already on board {job.vehicle}."
+            if job.vehicle not in (None, vehicle.id_string):
+                return f"{job.id_string} may only go on {job.vehicle}."
+            if job.day not in (None, day + 1):
+                return f"{job.id_string} may only be done on day {job.day}."
+        if day + 1 in vehicle.compromised_days:
+            return f"{vehicle.id_string} was off the road when this was planned. Plan again to use it."
+        if array(self.problem.shifts)["locked"][impossible.shift]:
+            return f"That would change what {vehicle.id_string} has loaded, has set out for, or has locked."
+        faults = [WORDINGS[fault].why_unplanned for fault in sorted(WORDINGS) if fault & impossible.faults]
+        return f"Not possible on {vehicle.id_string}. {faults[-1] if faults else ''}".strip()
