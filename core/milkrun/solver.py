@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -24,10 +23,6 @@ def warm_up(on_note: Callable[[str], None] | None = None) -> None:
     from milkrun.jit import load_kernels
 
     load_kernels(lambda: on_note(COMPILING) if on_note else None)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _idle_keys(request: Request, has_seed: bool, in_service: bool) -> list[str]:
@@ -61,6 +56,7 @@ def solve(
     exchange: Exchange | None = None,
 ) -> dict[str, Any]:
     """Plans a request, and returns the final SCHEDULES document. Raises MilkrunError. See docs/library.md."""
+    from milkrun.jit import cores
     from milkrun.plan.regulation import regulation_warnings
     from milkrun.run import Run
     from milkrun.travel import add_geometry, build_travel
@@ -85,7 +81,7 @@ def solve(
         travel,
         seeds,
         warnings,
-        threads=max(threads or _cores(), 1),
+        threads=max(threads or cores(), 1),
         random_seed=read.random_seed if seed is None else seed,
         time_limit=read.total_run_time if time_limit is None else time_limit,
         request_id=request_id,

@@ -96,16 +96,21 @@ class Entry(Kernel):
     def file(self) -> KernelFile:
         return KernelFile(self.function.__name__, digest_of(toolchain(), self.digest))
 
+    def compile(self) -> Any:
+        """Or reads the cache."""
+        dispatcher = numba.njit(nogil=True, **COMMON_OPTIONS)(self.function)
+        dispatcher._cache = self.file
+        with self.file.turn_to_compile():
+            dispatcher.compile(self.signature)
+        dispatcher.disable_compile()
+        return dispatcher
+
     @cached_property
     def dispatcher(self) -> Any:
         with global_compiler_lock:
             for callee in self.entries_called:  # the code names them, so they must be loaded first
                 _ = callee.dispatcher
-            dispatcher = numba.njit(nogil=True, **COMMON_OPTIONS)(self.function)
-            dispatcher._cache = self.file
-            with self.file.turn_to_compile():
-                dispatcher.compile(self.signature)
-            dispatcher.disable_compile()
+            dispatcher = self.compile()
             compiled = dispatcher.overloads[self.signature.args]
             binding.add_symbol(self.symbol, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
         return dispatcher
@@ -148,12 +153,3 @@ def inline(function: Function) -> Function:
 def entry(function: Function) -> Function:
     ENTRIES.append(Entry(function))
     return cast(Function, ENTRIES[-1])
-
-
-def load_kernels(on_compile: Callable[[], None]) -> None:
-    """Loads every entry imported so far. `on_compile` is called once, beforehand, if any is not in the cache."""
-    waiting = [entry for entry in ENTRIES if "dispatcher" not in vars(entry)]
-    if not all(entry.file.path.exists() for entry in waiting):
-        on_compile()
-    for entry in waiting:
-        _ = entry.dispatcher
