@@ -14,6 +14,7 @@ from milkrun.rules.draft import (
     Duty,
     breach,
     charge_penalty,
+    overrun,
     pay,
 )
 
@@ -69,9 +70,10 @@ def check_daily_hours(draft: Draft, duty: Duty, shift: int) -> None:
     if excess > 0:
         charge_penalty(draft, faults.OVERTIME, NONE, excess / 60, excess / 60 * draft.vehicle.overtime_minute_penalty)
     if draft.clock.driving > team.driving:
-        breach(draft, faults.DRIVING, NONE)
-    if duty.end - duty.start > problem.shifts[shift].longest or duty.end > limits.vehicle_due:
-        breach(draft, faults.VEHICLE_TIME, NONE)
+        overrun(draft, faults.DRIVING, NONE, draft.clock.driving - team.driving)
+    vehicle_due = min(duty.start + problem.shifts[shift].longest, limits.vehicle_due)
+    if duty.end > vehicle_due:
+        overrun(draft, faults.VEHICLE_TIME, NONE, duty.end - vehicle_due)
     rest_by = limits.rest_by
     for member in range(team.size):
         driver = problem.driver_rules[problem.team_drivers[draft.route.team, member]]

@@ -8,6 +8,7 @@ import numpy as np
 
 from milkrun.jit import Cube, Grid, Int32, Struct, Table, array, inline, kernel
 from milkrun.problem.tables import NONE, Problem, Roads, Team, Vehicle
+from milkrun.rules import faults
 from milkrun.rules.faults import BREACH_BLAME, IMPOSSIBLE, RULE_PENALTY
 from milkrun.rules.timing import Attempt, Clock, Event, Limits, Pause, Suggestion, Violation
 
@@ -39,6 +40,7 @@ class Aim(Struct):
     lateness: float  # on a job's day, for PlanProfile
     load_rank: float
     cram: float
+    elastic: bool  # blame measures how far the rules are strained, and not the penalties
 
 
 class Route(Struct):
@@ -115,7 +117,9 @@ class Stop(Struct):
     off: Int32
     loads: Int32
     unloads: Int32
-    choice: Int32
+    visit: Int32  # the stop that loads a delivery, or unloads a collection
+    objections: Int32  # to that visit
+    choice: Int32  # how far a backtracking search has come with it
     same_site: bool  # as the stop before it
     unbound: bool  # by opening hours
 
@@ -140,6 +144,8 @@ class Draft(Struct):
     tolerance: float  # the walk gives up past this much blame
     timing: int
     recording: bool
+    may_ride: bool  # goods may ride past a dearer depot
+    rode: bool  # some did
     count: int
     stops: Table[Stop]
     placements: Table[Placement]  # by stop
@@ -254,7 +260,12 @@ def charge_penalty(draft: Draft, fault: int, stop: int, amount: float, penalty: 
     route = draft.route
     route.faults |= fault
     route.penalty += penalty
-    route.blame += penalty + BREACH_BLAME
+    if not draft.aim.elastic:
+        route.blame += penalty + BREACH_BLAME
+    elif amount == 0:
+        route.blame += faults.RIGID_STRAIN
+    else:
+        route.blame += faults.LEAST_STRAIN + (0.0 if fault == faults.OVERLOAD else amount * faults.STRAIN_A_MINUTE)
     if draft.recording and draft.violation_count < len(draft.violations):
         violation = draft.violations[draft.violation_count]
         violation.fault, violation.stop, violation.amount, violation.penalty = fault, stop, amount, penalty
@@ -266,6 +277,18 @@ def charge_penalty(draft: Draft, fault: int, stop: int, amount: float, penalty: 
 def breach(draft: Draft, fault: int, stop: int) -> None:
     """A rule that a forced job may break."""
     charge_penalty(draft, fault, stop, 0.0, RULE_PENALTY)
+
+
+@inline
+def overrun(draft: Draft, fault: int, stop: int, seconds: int) -> None:
+    """A breach of a limit on time. Its penalty does not grow with the excess, but its strain does."""
+    charge_penalty(draft, fault, stop, seconds / 60, RULE_PENALTY)
+
+
+@inline
+def strain(draft: Draft, amount: float) -> None:
+    if draft.aim.elastic:
+        draft.route.blame += amount
 
 
 @inline

@@ -33,5 +33,9 @@ from milkrun.schema import ranking
 RULE_PENALTY = 100.0
 BREACH_BLAME = ranking.BREACH_BLAME
 OVER_CAP_BLAME = 1e6  # outweighs the penalties that a reload could bring
+# Strain is the blame under an elastic aim. One job's worth of overload or lateness is about 1.
+STRAIN_A_MINUTE = 1 / 20  # and a kilometre
+LEAST_STRAIN = 0.005  # so that ending a breach is worth more than shrinking it
+RIGID_STRAIN = 5.0  # for a rule that is either kept or broken
 IMPOSSIBLE = 1e30
 ANY_PENALTY = 1e29

@@ -5,85 +5,10 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, DROP, NIGHT, NONE, PICKUP, QUANTITY_UNIT
 from milkrun.rules import faults
-from milkrun.rules.draft import QUICK, STOCK_CHARGES, Draft, breach, charge_penalty, forbid, pay, position_of
-from milkrun.rules.stock import draw_stock, has_stock, redraw_replaced, stock_charge, undraw_draft
+from milkrun.rules.draft import Draft, breach, charge_penalty, forbid, position_of, strain
+from milkrun.rules.supply import carry_via_depot, choose_visits
 
-# What counts against a depot visit as the one for a job, least first.
-NOT_AS_BEFORE, OUT_OF_ORDER, OUT_OF_STOCK, UNHANDLED = 1, 2, 4, 8
-
-
-@kernel
-def _keeps_depot_order(draft: Draft, index: int, visit: int) -> bool:
-    """The visit falls among that day's jobs where the job's DepotRunOrder puts it."""
-    tasks = draft.problem.tasks
-    wanted = tasks[draft.stops[index].task].depot_order
-    for other in range(draft.count):
-        order = tasks[draft.stops[other].task].run_order
-        same_day = draft.stops[other].day == draft.stops[index].day
-        if order and same_day and (order > wanted if other < visit else order < wanted):
-            return False
-    return True
-
-
-@inline
-def _objections(draft: Draft, index: int, visit: int) -> int:
-    problem, job, day = draft.problem, draft.stops[index].task, draft.stops[visit].day
-    depot, placement = problem.tasks[draft.stops[visit].task].depot, draft.placements[index]
-    found = 0 if problem.handles[job, depot] else UNHANDLED
-    if problem.stocked and not has_stock(problem, draft.ledger, job, depot, day):
-        found += OUT_OF_STOCK
-    if problem.tasks[job].depot_order and not _keeps_depot_order(draft, index, visit):
-        found += OUT_OF_ORDER
-    if draft.timing != QUICK and placement.depot != NONE and (placement.depot != depot or placement.depot_day != day):
-        found += NOT_AS_BEFORE
-    return found
-
-
-@inline
-def _price(draft: Draft, index: int, visit: int) -> float:
-    problem, stop = draft.problem, draft.stops[visit]
-    return stock_charge(problem, draft.stops[index].task, problem.tasks[stop.task].depot, stop.day)
-
-
-@inline
-def _choose_visit(draft: Draft, index: int) -> int:
-    """The nearest visit that can handle the job; of visits made back to back, the cheapest."""
-    stop, stocked = draft.stops[index], draft.problem.stocked
-    backwards = stop.kind == DELIVER
-    visit, best, least, last = stop.previous_visit if backwards else stop.next_visit, NONE, 2 * UNHANDLED, NONE
-    while visit != NONE and (least > 0 or (stocked and abs(visit - last) == 1)):
-        found = _objections(draft, index, visit)
-        if found < least or (found == 0 and _price(draft, index, visit) < _price(draft, index, best)):
-            best, least = visit, found
-        last, visit = visit, draft.stops[visit].previous_visit if backwards else draft.stops[visit].next_visit
-    if best == NONE:
-        forbid(draft, faults.NO_DEPOT)
-    elif least >= OUT_OF_ORDER:
-        fault = faults.NO_DEPOT if least >= UNHANDLED else faults.STOCK if least >= OUT_OF_STOCK else faults.ORDER
-        breach(draft, fault, index)
-    return best
-
-
-@inline
-def _carry_from_depot(draft: Draft, index: int) -> None:
-    problem, stop, placement = draft.problem, draft.stops[index], draft.placements[index]
-    chosen = _choose_visit(draft, index)
-    if chosen == NONE:
-        placement.depot = NONE
-        return
-    visit, task = draft.stops[chosen], problem.tasks[stop.task]
-    visit.work += task.load_time
-    if stop.kind == DELIVER:
-        stop.on, stop.off = chosen, index
-        visit.loads += 1
-        visit.release = max(visit.release, task.ready)
-    else:
-        stop.on, stop.off = index, chosen
-        visit.unloads += 1
-    placement.depot, placement.depot_day = problem.tasks[visit.task].depot, visit.day
-    if problem.stocked:
-        draw_stock(problem, draft.ledger, stop.task, placement, 1)
-        pay(draft, STOCK_CHARGES, _price(draft, index, chosen))
+SHARE_OF_A_JOB = 0.1  # of a vehicle, roughly
 
 
 @kernel
@@ -101,12 +26,11 @@ def _carry_on(draft: Draft, index: int) -> None:
 @entry
 def assign_goods(draft: Draft) -> None:
     problem = draft.problem
-    if problem.stocked:
-        redraw_replaced(draft, -1)
+    choose_visits(draft)
     for index in range(draft.count):
         stop = draft.stops[index]
         if stop.kind in (DELIVER, COLLECT):
-            _carry_from_depot(draft, index)
+            carry_via_depot(draft, index)
         elif stop.kind in (PICKUP, DROP):
             other = position_of(draft, problem.tasks[stop.task].partner)
             if other == NONE or (other > index) != (stop.kind == PICKUP) or draft.stops[other].tour != stop.tour:
@@ -115,9 +39,6 @@ def assign_goods(draft: Draft) -> None:
                 stop.on, stop.off = index, other
         elif problem.tasks[stop.task].source != NONE:
             _carry_on(draft, index)
-    if problem.stocked:
-        undraw_draft(draft)
-        redraw_replaced(draft, 1)
 
 
 @kernel
@@ -146,7 +67,9 @@ def check_carrying(draft: Draft) -> None:
 
 
 @kernel
-def charge_overload(draft: Draft, stop: int, excess: float) -> None:
+def charge_overload(draft: Draft, stop: int, excess: float, share: float) -> None:
+    """`share` is the excess over the room."""
+    strain(draft, share / SHARE_OF_A_JOB)
     amount = excess / QUANTITY_UNIT
     charge_penalty(draft, faults.OVERLOAD, stop, amount, amount * draft.vehicle.overweight_penalty)
 
@@ -192,5 +115,5 @@ def check_loads(draft: Draft) -> None:
                 peak, peak_at = load, index
             if index + 1 == draft.count or draft.stops[index + 1].kind == DEPOT:
                 if peak > room:
-                    charge_overload(draft, peak_at, peak - room)
+                    charge_overload(draft, peak_at, peak - room, (peak - room) / max(room, 1))
                 peak = 0

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import DAY, NEVER, NONE, Period
+from milkrun.problem.tables import DAY, NEVER, NONE, Leg, Period
 from milkrun.rules import faults
 from milkrun.rules.breaks import spend
-from milkrun.rules.draft import TRAVEL, Draft, Duty, forbid, given_up, record
-from milkrun.rules.locks import kept_driving_room
+from milkrun.rules.draft import TRAVEL, Draft, Duty, breach, forbid, given_up, record
+from milkrun.rules.locks import kept_driving_room, stand_by
 from milkrun.rules.pauses import driving_room, set_off
 
 
@@ -60,15 +60,45 @@ def _drive_in_parts(draft: Draft, base: float, top_factor: float, steady: bool) 
 
 
 @inline
+def _top_factor(draft: Draft, leg: Leg) -> float:
+    return max(1.0, draft.roads.top_speed * leg.seconds / max(leg.metres, 1))
+
+
+@kernel
+def _arrival(draft: Draft, origin: int, target: int, leaves: int) -> int:
+    leg = draft.problem.legs[period_at(draft, leaves)[0].layer, origin, target]
+    if leg.metres < 0:
+        return NEVER
+    seconds = _time_to_cover(draft, leaves, leg.seconds, _top_factor(draft, leg))
+    return leaves + max(seconds, draft.problem.minimum_travel)
+
+
+@entry
+def _wait_for_better_roads(draft: Draft, origin: int, target: int) -> None:
+    """A journey keeps the matrix in force when it leaves, so leaving under a later one may arrive sooner."""
+    now = best = draft.clock.now
+    leaves, soonest = now + period_at(draft, now)[1], _arrival(draft, origin, target, now)
+    while leaves < min(soonest, now + DAY):
+        arrival = _arrival(draft, origin, target, leaves)
+        if arrival < soonest:
+            best, soonest = leaves, arrival
+        leaves += period_at(draft, leaves)[1]
+    if best > now:
+        stand_by(draft, best)
+
+
+@inline
 def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
     problem, clock, roads = draft.problem, draft.clock, draft.roads
     set_off(draft)
+    if roads.layered:
+        _wait_for_better_roads(draft, origin, target)
     leg = problem.legs[period_at(draft, clock.now)[0].layer if roads.layered else roads.layer, origin, target]
     if leg.metres < 0:
-        return forbid(draft, faults.UNREACHABLE)
+        return breach(draft, faults.UNREACHABLE, NONE) if draft.aim.elastic else forbid(draft, faults.UNREACHABLE)
     base, steady, top_factor, event = leg.seconds, roads.steady, 1.0, draft.events[0]
     if not steady and base:
-        top_factor = max(1.0, roads.top_speed * base / max(leg.metres, 1))
+        top_factor = _top_factor(draft, leg)
     if problem.minimum_travel and (
         (base if steady else _time_to_cover(draft, clock.now, base, top_factor)) < problem.minimum_travel
     ):

@@ -8,7 +8,7 @@ from milkrun.rules import faults
 from milkrun.rules.breaks import spend
 from milkrun.rules.clock_breaks import breaks_owed
 from milkrun.rules.daily_hours import check_daily_hours
-from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, breach, charge_penalty, given_up, record
+from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, breach, charge_penalty, given_up, overrun, record
 from milkrun.rules.journey import drive
 from milkrun.rules.layout import ends_at_base
 from milkrun.rules.locks import keep_time, locked_stop, stand_by
@@ -18,6 +18,8 @@ from milkrun.rules.prices import note_lateness
 from milkrun.rules.ranges import check_range, recharge
 from milkrun.rules.service import opening
 
+# What counts against a depot as the end of a shift, in metres. Each outranks those before it.
+BARRED_END, LATE_END, TRESPASS, NO_WAY = 1 << 40, 1 << 42, 1 << 44, 1 << 50
 UNREACHED_STOP_BLAME = 1e9  # ranks attempts that were given up by how far they got
 
 
@@ -74,14 +76,17 @@ def _serve(draft: Draft, duty: Duty, index: int) -> None:
     draft.placements[index].begin, draft.placements[index].end = clock.now, clock.now + stop.work
     spend(draft, stop.work)
     if stop.deadline != NEVER and _must_be_by(draft, clock.now, stop.deadline):
-        breach(draft, faults.TIE, index)
+        overrun(draft, faults.TIE, index, clock.now - stop.deadline)
     if stop.kind == CHARGE:
         recharge(draft, duty)
 
 
 @kernel
 def _choose_end(draft: Draft, place: int, back: int) -> tuple[int, int]:
-    """The nearest of the vehicle's depots that it can reach in time, and when that one closes."""
+    """The nearest of the vehicle's depots that it can reach in time, and when that one closes.
+
+    One that bars its drivers is the last resort, and breaks a rule unless the vehicle set out from there.
+    """
     problem, vehicle = draft.problem, draft.vehicle
     best, closing, least = NONE, NEVER, 1 << 62
     for number in range(vehicle.depots):
@@ -89,9 +94,13 @@ def _choose_end(draft: Draft, place: int, back: int) -> tuple[int, int]:
         target = problem.tasks[problem.jobs + depot].place
         leg = problem.legs[draft.roads.layer, place, target]
         late = (back if target == place else draft.clock.now + leg.seconds) > problem.closing[depot, draft.day]
-        rank = 1 << 50 if leg.metres < 0 else leg.metres + (late << 40)
+        barred = not problem.team_suits_depot[depot, draft.route.team]
+        rank = NO_WAY if leg.metres < 0 else leg.metres + late * LATE_END + barred * BARRED_END
+        rank += TRESPASS if barred and target != vehicle.start else 0
         if rank < least:
             best, closing, least = target, problem.closing[depot, draft.day], rank
+    if TRESPASS <= least < NO_WAY:
+        breach(draft, faults.NO_DEPOT, NONE)
     return best, closing
 
 
@@ -129,7 +138,7 @@ def _go_home(draft: Draft, duty: Duty, place: int) -> None:
         drive(draft, duty, place, target)
         duty.destination, back = target, draft.clock.now
     if closing != NEVER and _must_be_by(draft, back, closing):
-        breach(draft, faults.BACK_LATE, NONE)
+        overrun(draft, faults.BACK_LATE, NONE, back - closing)
 
 
 @inline

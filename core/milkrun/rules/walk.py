@@ -5,13 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import (
-    QUICK,
-    Draft,
-    forbid,
-    given_up,
-    most_stops_for,
-)
+from milkrun.rules.draft import QUICK, Draft, forbid, given_up, most_stops_for
 from milkrun.rules.goods import assign_goods, check_carrying, check_excess, check_loads
 from milkrun.rules.layout import (
     check_access,
@@ -107,7 +101,7 @@ def _measure(draft: Draft) -> None:
 
 
 @entry
-def _walk_stops(draft: Draft) -> bool:
+def _walk_once(draft: Draft) -> bool:
     """Drops idle stops, then measures the route."""
     route, tidy = draft.route, False
     while not tidy:
@@ -128,6 +122,17 @@ def _walk_stops(draft: Draft) -> bool:
         _measure(draft)
     appraise(draft.problem, draft.aim, route)
     return not given_up(draft)
+
+
+@entry
+def _walk_stops(draft: Draft) -> bool:
+    """Only the walk knows whether goods that ride past a dearer depot break a rule."""
+    draft.may_ride, draft.rode = draft.timing == QUICK, False
+    holds = _walk_once(draft)
+    if draft.rode and draft.route.blame > 0:
+        draft.may_ride = False
+        return _walk_once(draft)
+    return holds
 
 
 @kernel

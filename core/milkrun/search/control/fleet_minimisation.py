@@ -17,6 +17,7 @@ from milkrun.jit import array
 from milkrun.problem.tables import DELIVER, NEVER
 from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.operators.relief import relieve
 from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
@@ -91,10 +92,11 @@ class RoomMaker:
         few = max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS)
         for turn in count():
             hopeful = self.prospects.hopeful(solution)
-            left = (at_last if len(hopeful) <= min(few, MOST_FORCED) else soon) - self.timer.now()
+            crowded_out = sum(self.prospects.fault_alone(job) == FITS for job in hopeful)
+            left = (at_last if crowded_out <= min(few, MOST_FORCED) else soon) - self.timer.now()
             if not hopeful or left <= 0 or not self.watch(fixed(solution)):
                 break
-            if turn % 2 or len(hopeful) > MOST_FORCED:
+            if turn % 2 or crowded_out > MOST_FORCED:
                 found = self._squeeze(solution, min(seconds, left))
             else:
                 found = self._relieve(solution, hopeful, min(seconds, left), all_at_once=turn % 4 == 0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +12,24 @@ from milkrun.jit import array
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.diagnosis import FITS, diagnose
-from milkrun.search.params import MOST_BASES, MOST_DIAGNOSES, MOST_FORCED, SHORT_CUT
+from milkrun.search.params import MOST_BASES, MOST_DIAGNOSES, MOST_FORCED, MOST_WAYS, SCALE_NEIGHBOURS, SHORT_CUT
 from milkrun.search.solutions.objective import COST, Objective
 from milkrun.search.solutions.solution import Solution
-from milkrun.travel.legs import METRES
+
+
+def _shortest_ways(lengths: Any, direct: Any) -> Any:
+    """Dijkstra's algorithm."""
+    shortest, is_open = direct.copy(), np.ones(len(direct), bool)
+    for _ in range(len(direct)):
+        nearest = np.argmin(np.where(is_open, shortest, np.inf))
+        is_open[nearest], shortest = False, np.minimum(shortest, shortest[nearest] + lengths[nearest])
+    return shortest
 
 
 class Prospects:
     def __init__(self, stats: InstanceStats, objective: Objective) -> None:
-        self.stats, self.objective, self._faults = stats, objective, dict[int, int]()
+        self.stats, self.objective = stats, objective
+        self._faults, self._short_cuts = dict[int, int](), dict[int, bool]()
 
     @cached_property
     def _empty(self) -> Searcher:
@@ -35,26 +45,32 @@ class Prospects:
             self._faults[job] = diagnose(self._empty.search, job)
         return self._faults[job]
 
-    def _has_short_cut(self, job: int) -> bool:
-        """Other jobs may offer a way to it, or from it, that is better than the direct one."""
-        stats, place = self.stats, self.stats.jobs.place[job]
-        metres, others = stats.model.travel.legs[stats.layer, :, :, METRES], stats.jobs.place[stats.jobs.place != place]
-        bases = np.unique(np.append(stats.vehicles.start, array(stats.model.problem.tasks).place[len(stats.jobs) :]))
-        bases = bases[bases >= 0][:MOST_BASES]
-        shortened = False
-        for legs in (metres, metres.T):
-            direct, last = legs[bases, place], legs[others, place]
-            first = legs[bases[:, None], others].astype(float)
-            by_way = np.where((first >= 0) & (last >= 0), first + last, np.inf).min(axis=1, initial=np.inf)
-            if (direct < 0).all() and (last < 0).all():
-                return False
-            shortened |= bool(((direct < 0) | (by_way < SHORT_CUT * direct)).any())
-        return shortened
+    def _find_short_cuts(self, jobs: list[int]) -> None:
+        """Other jobs may offer a way to each of these, or from it, that is better than the direct one."""
+        stats, places = self.stats, self.stats.jobs.place
+        depots = array(stats.model.problem.tasks).place[len(places) :]
+        bases = np.unique(np.concatenate([stats.vehicles.start, stats.vehicles.end, depots]))
+        bases, beside = bases[bases >= 0][:MOST_BASES], stats.neighbours.job[jobs, :SCALE_NEIGHBOURS].T.ravel()
+        ways = np.concatenate([bases, places[jobs], places[beside]])[:MOST_WAYS]
+        legs = stats.model.travel.legs[stats.layer, ways[:, None], ways].astype(float)
+        legs[legs < 0] = np.inf
+        is_reached, is_shorter = np.ones(len(ways), bool), np.zeros(len(ways), bool)
+        for lengths in (table for measure in np.moveaxis(legs, 2, 0) for table in (measure, measure.T)):
+            direct = lengths[: len(bases)].min(axis=0, initial=np.inf)
+            shortest = _shortest_ways(lengths, direct)
+            is_reached &= np.isfinite(shortest)
+            is_shorter |= shortest < SHORT_CUT * direct
+        self._short_cuts |= dict.fromkeys(jobs, False)
+        self._short_cuts |= zip(jobs, (is_reached & is_shorter)[len(bases) :].tolist(), strict=False)
 
     def hopeful(self, solution: Solution) -> list[int]:
         """The unplanned jobs that more room, or the company of others, could bring in. The most important first."""
         jobs, stakes = solution.unplanned(self.stats.model.problem), self.objective.table
         jobs = jobs[~self.stats.jobs.hopeless[jobs]]
         ranked = jobs[np.lexsort((-stakes.weight[jobs], -stakes.revenue[jobs], stakes.level[jobs]))].tolist()
-        found = (job for job in ranked if self.fault_alone(job) == FITS or self._has_short_cut(job))
-        return list(islice(found, MOST_FORCED + 1))
+        fitting = list(islice((job for job in ranked if self.fault_alone(job) == FITS), MOST_FORCED + 1))
+        if len(fitting) > MOST_FORCED:
+            return fitting
+        if unseen := [job for job in ranked if self.fault_alone(job) != FITS and job not in self._short_cuts]:
+            self._find_short_cuts(unseen)
+        return [job for job in ranked if self.fault_alone(job) == FITS or self._short_cuts[job]]

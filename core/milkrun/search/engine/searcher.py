@@ -41,6 +41,7 @@ from milkrun.search.state.structs import (
     Trade,
     Traits,
 )
+from milkrun.travel.legs import METRES
 
 
 def new_snapshot(problem: Problem) -> Snapshot:
@@ -200,14 +201,18 @@ class Searcher:
     def force(self, jobs: list[int]) -> None:
         """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
         array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
-        self.search.mode.straining = True
-        for job in self.random.permutation(jobs).tolist():
-            place_job(self.search, job, UNDER_STRAIN)
+        self.aim.elastic = True
+        waiting, place = np.array(jobs), max(self.random.choice(self.stats.vehicles.start), 0)
+        while len(waiting):  # from each to the nearest, which threads a one-way system
+            metres = self.stats.model.travel.legs[self.stats.layer, place, self.stats.jobs.place[waiting], METRES]
+            nearest = int(np.argmin(np.where(metres < 0, np.inf, metres)))
+            place_job(self.search, int(waiting[nearest]), UNDER_STRAIN)
+            place, waiting = self.stats.jobs.place[waiting[nearest]], np.delete(waiting, nearest)
 
     def end_strain(self) -> Solution:
         """Undoes `force`, and keeps as many jobs as the rules allow."""
         eject(self.search)
-        self.search.mode.straining = False
+        self.aim.elastic = False
         self.load(self.solution())
         self.place_unplanned()
         return self.solution()

@@ -75,7 +75,7 @@ def is_bounded(search: Search, summary: Summary) -> bool:
 @inline
 def waives_rules(search: Search) -> bool:
     """A forced job may go on any vehicle. One that only strains the rules must still end up legal."""
-    return search.placing.lenient & (not search.mode.straining)
+    return search.placing.lenient & (not search.aim.elastic)
 
 
 @inline

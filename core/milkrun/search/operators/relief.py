@@ -10,8 +10,9 @@ import math
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job, is_within_day
-from milkrun.problem.tables import BEFORE, CHARGE, DEPOT, NONE
+from milkrun.problem.tables import BEFORE, CHARGE, DELIVER, DEPOT, NONE
 from milkrun.rules import faults
+from milkrun.rules.goods import SHARE_OF_A_JOB
 from milkrun.rules.walk import walk
 from milkrun.search.operators.cross_exchange import begin_trade, conclude, traded_draft, try_trade
 from milkrun.search.operators.recreate import drop_incomplete_bundles
@@ -21,10 +22,11 @@ from milkrun.search.params import (
     FAR_TRADE_RATE,
     LONGEST_TRADE,
     RELIEF_COST_HEAT,
+    RELIEF_WORK,
     STRAINED_TRADE_RATE,
     TRADE_REACH,
     TRADE_WEIGHTS,
-    TRADES_AN_ITERATION,
+    WALKED_TRADE_WORK,
 )
 from milkrun.search.routes.edit import repair_all, take_out
 from milkrun.search.state.index_set import IndexSet, add, contains, empty
@@ -152,6 +154,37 @@ def _propose(search: Search, job: int, kind: int) -> bool:
     return _propose_move(search, job, other, kind)
 
 
+@inline
+def _deliveries(search: Search, stops: IndexSet, quantity: int) -> int:
+    total = 0
+    for position in range(stops.count):
+        if search.nodes[stops.items[position]].kind == DELIVER:
+            total += search.problem.amounts[stops.items[position], quantity]
+    return total
+
+
+@inline
+def _overload(search: Search, route: int, quantity: int, added: int) -> float:
+    """The least strain, if the route must load all its deliveries at once."""
+    summary = search.summaries[route]
+    if summary.only_trip == NONE:
+        return 0.0
+    room = search.problem.room[summary.kind, quantity]
+    return max(search.delivered[summary.only_trip, quantity] + added - room, 0) / max(room, 1) / SHARE_OF_A_JOB
+
+
+@kernel
+def _overloads_too_far(search: Search, allowance: float) -> bool:
+    """In a full fleet nearly every trade does, and this is far quicker than a walk."""
+    trade, least = search.scratch.trade, 0.0
+    if trade.route == trade.other or trade.reloads or search.nodes[trade.leaving.items[0]].kind == DEPOT:
+        return False
+    for quantity in range(search.problem.quantities):
+        added = _deliveries(search, trade.coming, quantity) - _deliveries(search, trade.leaving, quantity)
+        least += _overload(search, trade.route, quantity, added) + _overload(search, trade.other, quantity, -added)
+    return least > search.routes[trade.route].blame + search.routes[trade.other].blame + allowance
+
+
 @kernel
 def _change_route(search: Search, route: int, allowance: float, weight: float) -> bool:
     """Its vehicle, drivers, day or other stops."""
@@ -161,27 +194,37 @@ def _change_route(search: Search, route: int, allowance: float, weight: float) -
     return conclude(search, holds and rise <= allowance)
 
 
+@inline
+def _try_one(search: Search, heat: float) -> int:
+    """Most trades start from a strained route; the others move the room about. Returns the work that it took."""
+    strained, weight = search.scratch.strained, heat / (RELIEF_COST_HEAT * search.traits.hop)
+    is_aimed = uniform(search) < STRAINED_TRADE_RATE
+    job = _job_of(search, any_of(search, strained)) if is_aimed else any_of(search, search.movable)
+    kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
+    if not is_movable(search, job):
+        return 1
+    if kind == CHANGE_ROUTE:
+        is_made = _change_route(search, search.ledger.route_of[job], allowance, weight)
+    elif _propose(search, job, kind) and not _overloads_too_far(search, allowance):
+        is_made = try_trade(search, allowance, weight)
+    else:
+        return 1
+    if is_made:
+        _list_strained(search)
+    return WALKED_TRADE_WORK
+
+
 @entry
 def relieve(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
-    """Anneals the strain. Most trades start from a strained route; the others move the room about."""
+    """Anneals the strain, until there is none."""
     strained, heat = _list_strained(search), temperature / search.traits.hop
-    weight = heat / (RELIEF_COST_HEAT * search.traits.hop)
     for _ in range(iterations):
         if signal.halt or strained.count == 0:
             break
         search.record.iterations += 1
-        for _ in range(TRADES_AN_ITERATION):
-            is_aimed = strained.count > 0 and uniform(search) < STRAINED_TRADE_RATE
-            job = _job_of(search, any_of(search, strained)) if is_aimed else any_of(search, search.movable)
-            kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
-            if not is_movable(search, job):
-                continue
-            if kind == CHANGE_ROUTE:
-                is_made = _change_route(search, search.ledger.route_of[job], allowance, weight)
-            else:
-                is_made = _propose(search, job, kind) and try_trade(search, allowance, weight)
-            if is_made and _list_strained(search).count == 0:
-                break
+        work = 0
+        while work < RELIEF_WORK and strained.count:
+            work += _try_one(search, heat)
     signal.halt = True
 
 

@@ -225,7 +225,6 @@ class Mode(Struct):
     """How the search behaves for the moment."""
 
     squeezing: bool  # it is making room for unplanned jobs, and sets cost aside
-    straining: bool  # jobs are forced in for a while, to be made legal by trades
     most_routes: int  # no route is opened beyond this number
     toll: float  # added to each route's value; a subsidy if negative
     upsizing: bool  # in this iteration a route may move to a larger vehicle
