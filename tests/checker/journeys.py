@@ -56,3 +56,14 @@ def _journey(plan, duty, journey):
             covered, rounding = plan.roads.progress(duty.vehicle, leg, driving)
             plan.must(covered >= leg.seconds - rounding, f"{where} is too quick")
             plan.must(covered <= leg.seconds + rounding or driven == least, f"{where} is too slow")
+
+
+def waits_for_better_roads(plan, duty, wait, journey):
+    """Leaving at the start of the wait, under the matrix then in force, would have taken longer."""
+    if journey["kind"] != "TRAVEL":
+        return False
+    ends = journey["StartLatLon"], journey["EndLatLon"]
+    then, now = (plan.roads.leg(duty.vehicle, *ends, action["start"]) for action in (wait, journey))
+    if then is None or then == now:
+        return False
+    return then.metres is None or None in (then.seconds, now.seconds) or then.seconds > now.seconds

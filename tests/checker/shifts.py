@@ -98,6 +98,9 @@ def _tour_end(plan, duty):
         return
     bases = [depot for depot in request.depots_of(duty.vehicle) if request.same_place(place(depot), here)]
     plan.must(bases or not request.depots_of(duty.vehicle), f"{duty}: ends elsewhere")
+    admitted = any(suits(depot, "Driver", driver) for depot in bases for driver in duty.crew)
+    is_home = not bases or request.same_place(request.home_of(duty.vehicle), here)
+    plan.rule(admitted or is_home, f"{duty}: ends at a depot that bars its drivers", "DEPOT", duty)
     back = max((journey["end"] for journey in duty.of("TRAVEL")), default=duty.free)
 
     def still_open(depot):

@@ -1,6 +1,7 @@
 """Solves a request briefly, and puts every plan through the checker."""
 
 import milkrun
+from milkrun.schema import read_request
 from tests.checker import faults
 from tests.checker.choice import standing
 
@@ -55,5 +56,21 @@ def solve(body, audited=True, **options):
     response = milkrun.solve(body, **(BRIEFLY | options))
     assert (response["Result"], response["Finished"]) == ("SCHEDULES", True)
     found = faults(body, response) if audited else []
+    assert not found, found[:5]
+    return Plan(response)
+
+
+def solve_until_full(body, seconds=8, **options):
+    """Stops as soon as no job is unplanned."""
+    request, full = read_request(body), []
+    request.statistics_interval, request.early_output_time = 0.02, seconds
+
+    def watch(message):
+        if message["Result"] == "STATS" and message["Data"]["UnplannedJobsNumber"] == 0:
+            full.append(True)
+
+    until_full = {"time_limit": seconds, "on_progress": watch, "should_stop": lambda: bool(full)}
+    response = milkrun.solve(request, **BRIEFLY | until_full | options)
+    found = faults(body, response)
     assert not found, found[:5]
     return Plan(response)

@@ -3,21 +3,13 @@
 CI runs this file once more with NUMBA_BOUNDSCHECK=1.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 
 import milkrun
 from benchmarks.scenarios import make
 from milkrun.jit import array
-from milkrun.problem.model import build_model
 from milkrun.problem.tables import DELIVER, NONE, VISIT
-from milkrun.rules.draft import QUICK
-from milkrun.rules.walk import walk
-from milkrun.schema import read_request
-from milkrun.search.engine.instance_stats import InstanceStats
-from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.best import IF_LEGAL, begin_placing
 from milkrun.search.insertion.single import try_route
 from milkrun.search.operators.annealing import anneal, place_job
@@ -26,13 +18,11 @@ from milkrun.search.operators.string_removal import next_centre
 from milkrun.search.operators.subproblem import keep_to_region
 from milkrun.search.parallel.decomposition import Decomposer
 from milkrun.search.params import SWEEP_WIDTH
-from milkrun.search.routes.edit import SLIGHT_BLAME
-from milkrun.search.solutions.objective import COST, Objective
 from milkrun.search.state.structs import UNBOUNDED, Signal
-from milkrun.travel import build_travel
 from tests.checker import faults
 
 from .fuzz.requests import any_features, many_days
+from .searching import gaps_of, scenario, searcher_for, tasks_of, walked
 from .world import driver, job, request, van, windows
 
 
@@ -52,39 +42,12 @@ def plain(seed):
     return request(jobs, vans, drivers, roads=detours)
 
 
-def scenario(seed):
-    kinds = ["grocery", "pallets", "couriers", "tankers", "engineers", "longhaul", "mixed"]
-    return make(kinds[seed % len(kinds)], 60, seed, 1)
-
-
-def worker_for(body, seed=0):
-    milkrun.warm_up()
-    read = read_request(body)
-    model = build_model(read, build_travel(read))
-    with ThreadPoolExecutor(1) as executor:
-        searcher = Searcher(InstanceStats(model, executor), Objective(model), np.random.default_rng(seed))
-    searcher.aim_at(COST)
-    return searcher
-
-
-def gaps_of(searcher, route):
-    nodes, gaps = array(searcher.search.nodes), [searcher.problem.jobs + route]
-    while nodes.next[gaps[-1]] != gaps[0]:
-        gaps.append(int(nodes.next[gaps[-1]]))
-    return gaps
-
-
 def walked_insertions(searcher, route, new):
     """What the job adds in each gap that the walk accepts."""
-    gaps, old, found = gaps_of(searcher, route), array(searcher.search.routes)[route], {}
-    tasks = array(searcher.search.nodes).task[gaps[1:]].tolist()
-    for position, gap in enumerate(gaps):
-        draft = searcher.draft()
-        draft.route.shift, draft.route.team, draft.route.person = route, old.team, old.person
-        draft.count, draft.replaces, draft.tolerance, draft.timing = len(tasks) + 1, route, SLIGHT_BLAME, QUICK
-        array(draft.stops).task[: len(tasks) + 1] = [*tasks[:position], new, *tasks[position:]]
-        if walk(draft) and draft.count == len(tasks) + 1:
-            found[gap] = draft.route.value - old.value
+    tasks, value, found = tasks_of(searcher, route), array(searcher.search.routes).value[route], {}
+    for position, gap in enumerate(gaps_of(searcher, route)):
+        if draft := walked(searcher, route, [*tasks[:position], new, *tasks[position:]]):
+            found[gap] = draft.route.value - value
     return found
 
 
@@ -98,7 +61,7 @@ def bounded_insertions(searcher, route, new):
 
 
 def half_planned(body):
-    searcher = worker_for(body)
+    searcher = searcher_for(body)
     searcher.settings.blink_rate = 0
     for number in searcher.unplanned().tolist()[::2]:
         place_job(searcher.search, number, IF_LEGAL)
@@ -143,7 +106,7 @@ def test_exact_bounds_give_the_value_that_the_walk_gives():
 
 
 def annealed(body, seed=0):
-    searcher = worker_for(body, seed)
+    searcher = searcher_for(body, seed)
     searcher.place_unplanned()
     anneal(searcher.search, Signal(), 1500, 2 * searcher.unit)
     return searcher
@@ -185,7 +148,7 @@ def test_every_strategy_gives_valid_plans_on_two_threads(algorithm, kind):
 
 def test_a_sweep_reaches_every_job_that_it_may_move_and_no_other(monkeypatch):
     monkeypatch.setattr("milkrun.search.params.SWEPT_JOBS", 0)
-    searcher = worker_for(make("pallets", 300))
+    searcher = searcher_for(make("pallets", 300))
     searcher.place_unplanned()
     search, decomposer = searcher.search, Decomposer(searcher.stats.model, searcher.random)
     decomposition = decomposer.divide(searcher.solution(), 2, decomposer.everything)

@@ -1,0 +1,165 @@
+"""Each operator alone, on a plan laid out for it."""
+
+import pytest
+
+from milkrun.jit import array
+from milkrun.problem.numbering import depot_task, is_job
+from milkrun.problem.seeds import SeedStop, Tour
+from milkrun.problem.tables import NEVER
+from milkrun.search.construction.tour_loader import TourLoader
+from milkrun.search.insertion.vehicle_type import downsize_touched
+from milkrun.search.operators import route_moves
+from milkrun.search.operators.recreate import recreate
+from milkrun.search.operators.relief import relieve
+from milkrun.search.operators.string_removal import ruin
+from milkrun.search.operators.swap_tails import split_route, swap_tails
+from milkrun.search.operators.tidying import join_calls, straighten_routes
+from milkrun.search.routes.edit import SLIGHT_BLAME, repair_all
+from milkrun.search.routes.snapshots import recount
+from milkrun.search.state.journal import roll_back, touch
+from milkrun.search.state.structs import UNBOUNDED, Signal
+
+from .searching import searcher_for, tasks_of
+from .world import ONE_RUN, depot, driver, job, request, van
+
+
+class Bench:
+    """Vehicle n has the nth of the routes: ids of jobs, with a depot's id for a visit to it."""
+
+    def __init__(self, body, *routes):
+        self.searcher = searcher_for(body)
+        self.search, self.problem = self.searcher.search, self.searcher.problem
+        self.tasks = {one.id_string: number for number, one in enumerate(self.searcher.stats.model.jobs)}
+        self.tasks |= {site["IdString"]: depot_task(self.problem, n) for n, site in enumerate(body["Depots"])}
+        for vehicle, names in enumerate(routes):
+            tour = Tour(vehicle, 0, [SeedStop(self.tasks[name]) for name in names.split()], [NEVER])
+            assert TourLoader(self.searcher).add(tour, SLIGHT_BLAME)
+        recount(self.search)
+
+    def routes(self):
+        names = {task: name for name, task in self.tasks.items()}
+        used = self.searcher.used_routes()
+        return {route: " ".join(names[task] for task in tasks_of(self.searcher, route)) for route in used}
+
+    def km(self):
+        return round(array(self.search.routes).metres.sum() / 1000)
+
+    def outcomes(self, move, look, tries=60):
+        """What `look` sees after each try of the move. Rolling back must restore the plan."""
+        before, seen = self.routes(), []
+        for _ in range(tries):
+            if move() is not False:
+                seen.append(look())
+            roll_back(self.search)
+            assert self.routes() == before
+        return seen
+
+
+def line(names, y=0):
+    return [job(name, (10 * (n + 1), y)) for n, name in enumerate(names)]
+
+
+def test_a_string_is_removed_round_its_centre_and_no_longer_than_allowed():
+    bench = Bench(request(line("abcefghi")), "D a b c e f g h i")
+    bench.searcher.settings.longest_string, bench.searcher.settings.split_rate = 3, 0
+    bench.searcher.settings.emptying_rate = 0
+    left = bench.outcomes(lambda: ruin(bench.search, bench.tasks["e"]), lambda: bench.routes()[0])
+    removed = {"".join(name for name in "abcefghi" if name not in route.split()) for route in left}
+    assert removed == {"e", "ce", "ef", "bce", "cef", "efg"}
+
+
+def test_recreating_undoes_a_detour_and_gives_up_past_its_threshold():
+    bench = Bench(request(line("abce")), "D c a e b")
+
+    def move(threshold):
+        ruin(bench.search, bench.tasks["a"])
+        return repair_all(bench.search) and recreate(bench.search, threshold)
+
+    assert (bench.km(), min(bench.outcomes(lambda: move(UNBOUNDED / 2), bench.km))) == (120, 80)
+    assert bench.outcomes(lambda: move(79.0), bench.km) == []
+
+
+def test_a_tail_swap_uncrosses_two_routes():
+    body = request(line("abce", 5) + line("wxyz", -5), [van("V", 4), van("W", 4)])
+    bench = Bench(body, "D a b y z", "D w x c e")
+    found = bench.outcomes(lambda: swap_tails(bench.search, bench.tasks["b"]), bench.routes)
+    assert {0: "D a b c e", 1: "D w x y z"} in found
+
+
+def test_a_route_is_split_where_it_passes_its_depot():
+    bench = Bench(
+        request([job("a", 10), job("b", 11), job("y", -10), job("z", -11)], [van("V"), van("W")]), "D a b y z"
+    )
+    found = bench.outcomes(lambda: split_route(bench.search, bench.tasks["a"]), bench.routes, 1)
+    assert found == [{0: "D a b", 1: "D y z"}]
+
+
+@pytest.mark.parametrize(
+    ("kind", "route", "wanted"),
+    [
+        (route_moves.NEW_SHIFT, "D a b", {1: "D a b"}),
+        (route_moves.NEW_DEPOT, "D a b", {0: "E a b"}),
+        (route_moves.ADD_STOP, "D a b", {0: "D a E b"}),
+        (route_moves.DROP_STOP, "D a E b", {0: "D a b"}),
+        (route_moves.MOVE_STOP, "D a E b c", {0: "D a b E c"}),
+    ],
+)
+def test_each_route_move_makes_its_change(kind, route, wanted):
+    bench = Bench(request(line("abc"), [van("V"), van("W", CostPerKm=2)], depots=[depot(), depot("E", 5)]), route)
+    bench.search.traits.route_moves = [kind]
+    assert wanted in bench.outcomes(lambda: route_moves.change_route(bench.search, 0), bench.routes)
+
+
+@pytest.mark.parametrize(
+    ("kind", "cost"), [(route_moves.SWAP_SHIFTS, 40 + 2 * 20), (route_moves.SWAP_DRIVERS, 80 + 30 / 60)]
+)
+def test_two_routes_swap_their_vehicles_or_their_drivers(kind, cost):
+    drivers = [driver("P"), driver("Q", CostPerHour=1 if kind == route_moves.SWAP_DRIVERS else 0)]
+    vans = [van("V"), van("W", CostPerKm=2)]
+    first, second = ("D a", "D b") if kind == route_moves.SWAP_SHIFTS else ("D b", "D a")
+    bench = Bench(request(line("ab"), vans, drivers), first, second)
+    bench.search.traits.route_moves, before = [kind], bench.search.value
+
+    def move():
+        touch(bench.search, 0)
+        return route_moves.change_route(bench.search, 0)
+
+    values = {round(value, 2) for value in (before, *bench.outcomes(move, lambda: bench.search.value))}
+    assert len(values) == 2 and min(values) == cost
+
+
+def test_a_light_route_moves_to_a_cheaper_vehicle():
+    bench = Bench(request(line("ab"), [van("large", 50, CostPerKm=2), van("small", 2)]), "D a b")
+    touch(bench.search, 0)
+    downsize_touched(bench.search)
+    assert bench.routes() == {1: "D a b"}
+
+
+def test_relief_trades_jobs_until_a_forced_one_fits():
+    jobs = [job(name, 10 + n, size) for n, (name, size) in enumerate(zip("abcef", (4, 4, 7, 3, 2), strict=True))]
+    bench = Bench(request(jobs, [van(name, 10, **ONE_RUN) for name in "VW"]), "D a b", "D c f")
+    bench.searcher.force([bench.tasks["e"]])
+    assert bench.search.blame > 0
+    relieve(bench.search, Signal(), 200, 0.05 * bench.searcher.unit)
+    solution = bench.searcher.end_strain()
+    assert (is_job(bench.problem, solution.tasks).sum(), solution.routes.blame.sum()) == (5, 0)
+
+
+def test_strain_that_cannot_be_relieved_costs_the_least_important_job():
+    jobs = [job("a", 10, 6, Priority=2), job("b", 11, 6, Priority=1)]
+    bench = Bench(request(jobs, [van("V", 10, **ONE_RUN)]), "D a")
+    bench.searcher.force([bench.tasks["b"]])
+    bench.searcher.end_strain()
+    assert bench.routes() == {0: "D b"}
+
+
+def test_tidying_joins_calls_and_straightens_a_route():
+    bench = Bench(request([*line("abc"), job("a2", 10)]), "D a b c a2")
+    join_calls(bench.search)
+    assert ({"a", "a2"} in ({*bench.routes()[0].split()[1:3]}, {*bench.routes()[0].split()[3:]}), bench.km()) == (
+        True,
+        60,
+    )
+    bench = Bench(request(line("abcef")), "D e a D f b c")
+    straighten_routes(bench.search)
+    assert bench.km() == 100

@@ -1,0 +1,12 @@
+"""Tight requests round a known plan. `python -m benchmarks.planted` tries many more, and larger."""
+
+import pytest
+
+from .planted.requests import planted, rules_for
+from .planted.rules import RULES
+from .solving import solve_until_full
+
+
+@pytest.mark.parametrize("number", range(2 * len(RULES)), ids=lambda number: "+".join(rules_for(number)))
+def test_every_job_is_planned(number):
+    assert solve_until_full(planted(number, largest=40)[1]).unplanned == {}
