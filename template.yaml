@@ -101,6 +101,16 @@ Parameters:
     Default: ""
     NoEcho: true
     Description: The address of Valhalla or OSRM, as the solvers reach it. It may hold credentials, and is kept as a secret
+  Geocoder:
+    Type: String
+    Default: none
+    AllowedValues: [none, nominatim, photon, pelias, amazon]
+    Description: What looks up the addresses in a spreadsheet that is sent to the service
+  GeocoderUrl:
+    Type: String
+    Default: ""
+    AllowedPattern: "[^@?]*"
+    Description: The address of Nominatim, Photon or Pelias. It is not kept as a secret, so it may hold no credentials
   RoadMaxCells:
     Type: String
     Default: ""
@@ -173,7 +183,8 @@ Mappings:
 Conditions:
   MakeVpc: !Equals [!Ref VpcId, ""]
   UseAmazonLocation: !Equals [!Ref RoadService, amazon]
-  DefaultRoadCells: !And [!Condition UseAmazonLocation, !Equals [!Ref KeyRoadCells, ""]]
+  UseAmazonPlaces: !Equals [!Ref Geocoder, amazon]
+  DefaultRoadCells: !And [!Or [!Condition UseAmazonLocation, !Condition UseAmazonPlaces], !Equals [!Ref KeyRoadCells, ""]]
   HasRoadUrl: !Not [!Equals [!Ref RoadServiceUrl, ""]]
   # A function gets no public address, so it can work in your VPC only if the subnets need none.
   SolverInVpc: !And [!Not [!Condition MakeVpc], !Equals [!Ref AssignPublicIp, DISABLED]]
@@ -695,6 +706,8 @@ Resources:
           MILKRUN_ROADS: !Ref RoadService
           MILKRUN_ROADS_SECRET: !If [HasRoadUrl, !Ref RoadSecret, ""]
           MILKRUN_ROADS_MAX_CELLS: !Ref RoadMaxCells
+          MILKRUN_GEOCODER: !Ref Geocoder
+          MILKRUN_GEOCODER_URL: !Ref GeocoderUrl
           MILKRUN_CONNECTIONS_URL: !Sub "https://${WebSocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live"
       Policies:
         - Statement:
@@ -708,6 +721,12 @@ Resources:
             - Effect: Allow
               Action: execute-api:ManageConnections
               Resource: !Sub "arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${WebSocketApi}/live/POST/@connections/*"
+            - !If
+              - UseAmazonPlaces
+              - Effect: Allow
+                Action: geo-places:Geocode
+                Resource: !Sub "arn:${AWS::Partition}:geo-places:${AWS::Region}::provider/default"
+              - !Ref AWS::NoValue
             - !If
               - UseAmazonLocation
               - Effect: Allow

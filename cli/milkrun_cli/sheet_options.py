@@ -30,10 +30,14 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--save-columns", type=Path, metavar="FILE", help="keep those choices in this file")
     group.add_argument("--columns", type=Path, metavar="FILE", help="use the choices that were kept in this file")
+    add_geocoder_options(group)
+    group.add_argument("--accept-doubtful", action="store_true", help="plan doubtful addresses, with a warning each")
+
+
+def add_geocoder_options(group: argparse._ActionsContainer) -> None:
     kinds = ("none", "nominatim", "photon", "pelias", "amazon")
     group.add_argument("--geocoder", type=str.lower, choices=kinds, help="looks up rows that have only an address")
     group.add_argument("--geocoder-url", metavar="URL", help="where the Nominatim, Photon or Pelias server is")
-    group.add_argument("--accept-doubtful", action="store_true", help="plan doubtful addresses, with a warning each")
 
 
 def describes_a_sheet(args: argparse.Namespace) -> bool:
@@ -71,15 +75,19 @@ def _saved(path: Path) -> dict[str, str]:
     raise InvalidRequest(f"{path} is not a file that --save-columns wrote")
 
 
-def geocoder(args: argparse.Namespace) -> Geocoder | None:
-    from milkrun.sheets import geocoder_from_environment
-
-    settings = dict(os.environ)
+def geocoder_environment(args: argparse.Namespace) -> dict[str, str]:
+    settings = {name: value for name, value in os.environ.items() if name.startswith("MILKRUN_GEOCODER")}
     if args.geocoder and args.geocoder != settings.get("MILKRUN_GEOCODER", "").lower():
         settings |= {"MILKRUN_GEOCODER": args.geocoder, "MILKRUN_GEOCODER_URL": ""}
     if args.geocoder_url:
         settings["MILKRUN_GEOCODER_URL"] = args.geocoder_url
-    if chosen := geocoder_from_environment(settings):
+    return settings
+
+
+def geocoder(args: argparse.Namespace) -> Geocoder | None:
+    from milkrun.sheets import geocoder_from_environment
+
+    if chosen := geocoder_from_environment(geocoder_environment(args)):
         from milkrun.travel.roads.cache import cache_folder
 
         def note(calls: int) -> None:

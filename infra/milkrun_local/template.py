@@ -117,6 +117,8 @@ class Template:
                 return not self._resolve(condition)
             case {"Fn::And": conditions}:
                 return all(map(self._resolve, conditions))
+            case {"Fn::Or": conditions}:
+                return any(map(self._resolve, conditions))
             case {"Condition": str(condition)} if len(value) == 1:
                 return self._resolve(self._source["Conditions"][condition])
             case {"Fn::FindInMap": [name, first, second]}:

@@ -13,9 +13,9 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 class Planner:
-    def __init__(self, page):
+    def __init__(self, page, address=None):
         self.page = page
-        page.goto(f"{shared_server().url}/#key={KEY}")
+        page.goto(f"{address or shared_server().url}#key={KEY}")
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).filter(visible=True).last.click()

@@ -115,6 +115,48 @@ def request_for_everything():
     }
 
 
+def tanker_under_way():
+    """The request, and a plan with a resumed shift, a split and late job, a charge, and a night on the road."""
+    farm, depot = [54.10, -1.40], {"IdString": "York", "LocationLatLong": DEPOT, "Address": "1 Depot Road"}
+    order = {
+        "IdString": "Farm",
+        "LocationLatLong": farm,
+        "Type": "diesel",
+        "Quantities": [9000],
+        "Phone": "01632 960001",
+    }
+    order["TimeWindows"] = [{"Day": 2, "Windows": [["06:00:00", "08:00:00"]]}]
+    request = request_for_everything() | {"Depots": [depot], "QuantityNames": ["Fuel (l)"]}
+    request["Jobs"] = [order, {"IdString": "Far", "LocationLatLong": [55, -2], "Quantities": [1]}]
+
+    def tanks(*contents):
+        return [*([f"Compartment{n}", *own, [0], [4000]] for n, own in enumerate(contents, 1)), ["Overload", [0]]]
+
+    full, road = tanks(["Farm", "80"], [], ["Farm", "20"]), [54.05, -1.25]
+    tanker = shift(
+        "Van",
+        ["Ann"],
+        action("SHIFTSTART", 1, "15:00", at=[53.9, -1.0], Resumed=True, ShiftDay=1, Underway={"DistanceKm": 80}),
+        action("TRAVEL", 1, "15:00", "15:20", [53.9, -1.0], EndLatLon=DEPOT, DistanceKm=12.0),
+        action("CHARGE", 1, "15:20", "16:20", DEPOT, Depot="York", ChargedKm=85.0),
+        action("LOAD_UNLOAD", 1, "15:20", "15:50", DEPOT, Depot="York", Load=["Farm"], Unload=[], OnBoard=full),
+        action("TRAVEL", 1, "16:20", "17:00", DEPOT, EndLatLon=road, DistanceKm=15.0),
+        action("OVERNIGHT", 1, "17:00", "07:30", road, EndDay=2, EnRoute=True),
+        action("TRAVEL", 2, "07:30", "08:12", road, EndLatLon=farm, DistanceKm=15.0),
+        job("DELIVER", "Farm", 2, "08:12", "08:42", farm, Quantities=[5000], LateSecond=720, OnBoard=tanks([], [], [])),
+        action("SHIFTEND", 2, "08:42", at=farm),
+    )
+    solution = {
+        "Objectives": objectives(262.0, 42.0, 1, 1),
+        "CostBreakdown": {"Distance": 42, "DrivingTime": 8, "Lateness": 12, "Outsourcing": 200},
+        "Schedule": [tanker],
+        "UnplannedJobs": ["Far"],
+        "UnplannedReasons": {"Far": {"Code": "OUTSOURCED", "Message": "A subcontractor is cheaper"}},
+        "DoneJobs": ["Mill"],
+    }
+    return document(solution), request
+
+
 def hostile():
     """Each hostile id as a vehicle, driver, depot, job, customer, echoed value, reason and warning."""
     schedule = [

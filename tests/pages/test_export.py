@@ -88,6 +88,18 @@ def test_the_rows_of_a_solved_plan_add_up_to_its_objectives(tmp_path, name):
     assert sum(row["Minutes"] for row in routes) == pytest.approx(totals["TotalTimeSecond"] / 60, abs=0.2)
 
 
+def test_rows_have_the_goods_the_prices_and_a_day_under_way(tmp_path):
+    plan, request = plans.tanker_under_way()
+    book = written(tmp_path, "xlsx", plan, request=read_request(request))
+    start, charge, load, night, delivery, _ = records(book["Stops"])
+    assert (start["Resumed"], charge["ChargedKm"], night["EnRoute"]) == (True, 85, True) and "Underway" not in start
+    assert load["Compartments"] == "Farm: 1 (80%), 3 (20%)"
+    facts = [delivery[name] for name in ("Windows", "Product", "Quantity1", "Compartments", "LateMinutes", "Phone")]
+    assert facts == ["day 2 06:00-08:00", "diesel", 5000, "1 (80%), 3 (20%)", 12, "01632 960001"]
+    assert records(book["Unplanned"])[0]["Reason"] == "OUTSOURCED"
+    assert {"Objective": "Cost: Lateness", "Value": 12} in records(book["Totals"])
+
+
 def test_xlsx_keeps_text_as_typed(tmp_path):
     names = [*plans.HOSTILE, "007", "1E5", "#N/A", "+44", "a\x00\x07b", "_x0041_", "two\r\nlines", " padded "]
     assert [unescape(row["Job"]) for row in records(written(tmp_path, "xlsx", visits(*names))["Stops"])] == names

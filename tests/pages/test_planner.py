@@ -10,11 +10,14 @@ from playwright.sync_api import expect
 
 from milkrun.adjusting.steps import stops_of
 from milkrun_aws.limits import BASE_PATH
+from milkrun_local.server.server import Server
 from tests.adjusting.kit import unowned_faults
 from tests.adjusting.test_edits import two_vans
 from tests.pages import plans
 from tests.pages.planner import EXAMPLES, PHONE, Planner, centre, picture
 from tests.service.local import KEY, shared_server
+from tests.sheets.test_addresses import server as geocoder  # noqa: F401
+from tests.sheets.test_addresses import sheet
 
 TWO_VANS = two_vans(MaximumIterations=300, RandomSeed=1, FinalOutputChoice="BestCost")
 
@@ -45,9 +48,9 @@ def workbook():
     }
     book = openpyxl.Workbook(write_only=True)
     for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
+        table = book.create_sheet(title)
         for row in rows:
-            sheet.append(row)
+            table.append(row)
     book.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -169,6 +172,45 @@ def test_a_csv_needs_a_fleet_once_and_its_columns_are_remembered(planner, page):
     other_tab.locator("#runs a").first.click()
     expect(other_tab.locator("#totals")).to_contain_text("of 40")
     assert other_tab.url == address
+
+
+def test_doubtful_addresses_are_confirmed_corrected_or_placed(page, geocoder, tmp_path):  # noqa: F811
+    settings = {
+        "MILKRUN_GEOCODER": "pelias",
+        "MILKRUN_GEOCODER_URL": f"{geocoder.url}?api_key=secret",
+        "MILKRUN_GEOCODER_RATE": "100",
+    }
+    with Server(tmp_path, [KEY], threads=1, solver_environment=settings) as server:
+        planner = Planner(page, server.url)
+        planner.drop("fleet.json", (EXAMPLES / "fleet.json").read_bytes().replace(b"53.9895, -1.099", b"52, 0"))
+        planner.drop(
+            "orders.csv", sheet("1 Test Street, York", "9 Lost Lane, York", "3 High Street", "Nowhere").encode()
+        )
+        expect(page.locator("#readiness")).to_have_text("3 things to fix first")
+        assert "--" not in page.locator("#sheet-faults").inner_text()
+        page.locator("#sheet-faults li", has_text="Lost Lane").click()
+        picture(page, "09-addresses")
+        planner.press("It is in the right place")
+        expect(page.locator("#readiness")).to_have_text("2 things to fix first")
+        page.locator(".tabulator-cell", has_text="3 High Street").click()
+        page.locator(".tabulator-cell input").fill("2 Test Street, York")
+        page.keyboard.press("Enter")
+        expect(page.locator("#readiness")).to_have_text("1 thing to fix first")
+        page.locator("#sheet-faults li", has_text="Nowhere").click()
+        planner.press("Place it on the map")
+        page.mouse.click(*centre(page.locator("#orders-map")))
+        expect(page.locator("#readiness")).to_have_text("5 orders ready to plan")
+        page.select_option("#plan-seconds", "1")
+        planner.wait_for_run("Plan routes")
+
+        planner.press("Add an order")
+        page.get_by_label("Name or number").fill("Rush")
+        page.locator("[name=address]").fill("9 Lost Lane, York")
+        planner.press("Add")
+        expect(page.locator("#order-dialog .fault-line")).to_contain_text("That address is in doubt")
+        page.locator("[name=address]").fill("1 Test Street, York")
+        planner.press("Add")
+        planner.expect_notice("Added Rush")
 
 
 def test_jobs_are_dragged_in_the_list_on_the_map_and_on_the_timeline(planner, page, tmp_path):

@@ -6,9 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks import scenarios
+from milkrun_aws.limits import BASE_PATH
 from tests.pages import plans
 from tests.pages.planner import EXAMPLES, Planner
-from tests.service.local import KEY
+from tests.service.local import KEY, shared_server
 
 KEEP_SOCKETS = """
 window.sockets = [];
@@ -26,7 +27,7 @@ DROP_FILE = """([name, text]) => {
 @pytest.fixture
 def planner(page):
     page.add_init_script(KEEP_SOCKETS)
-    return Planner(page)
+    return Planner(page, f"{shared_server().url}{BASE_PATH}/planner")  # where it is on AWS
 
 
 @pytest.fixture

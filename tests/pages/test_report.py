@@ -116,6 +116,30 @@ def test_run_sheets_print_one_to_a_page(page, show):
     assert "".join(page.locator("#paper td.figure").all_inner_texts()) == "30.540.029.5"
 
 
+def test_a_sheet_shows_the_goods_the_prices_and_a_day_under_way(page, show):
+    show(*plans.tanker_under_way())
+    expect(page.locator("#totals dt").nth(5)).to_have_text("Jobs done")
+    expect(page.locator("#totals")).to_contain_text("Late jobs1Outsourced1")
+    expect(page.locator("#costs tr")).to_have_text(
+        ["Distance42.00", "Driving time8.00", "Lateness12.00", "Outsourcing200.00"]
+    )
+    expect(page.locator("#unplanned h3")).to_have_text("Cheaper to outsource (1)")
+    expect(page.locator("#map .pin.vehicle")).to_have_count(1)
+    assert bars(page.locator(".duty").nth(1), "late") == [(1.2, 0.5)]
+    page.locator("#panel .route", has_text="under way").click()
+    goods = "5,000 l, part of 9,000 · diesel · compartments 1 (80%) and 3 (20%)"
+    expect(page.locator("#panel td.what")).to_have_text(
+        [
+            "Resume at 53.90000, -1.00000",
+            "Charge 85 km at YorkAddress: 1 Depot Road",
+            f"Load at YorkAddress: 1 Depot RoadLoad 1 jobFarm · {goods}",
+            "Overnight on the roaduntil 07:30 on day 2 · Tue 5 Jan 2027",
+            f"Deliver Farmwindow 06:00\u201308:00 · {goods} · Phone: 01632 96000112 min late",
+            "Finish at Farm",
+        ]
+    )
+
+
 def test_hostile_ids_stay_text(page, show):
     show(plans.hostile())
     expect(page.locator(".duty")).to_have_text(plans.HOSTILE)

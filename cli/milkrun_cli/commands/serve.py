@@ -1,4 +1,4 @@
-"""Run the whole service on this machine, with REST, WebSocket and the live page on one port.
+"""Run the whole service on this machine, with REST, WebSocket and the planner's page on one port.
 
 It needs neither AWS nor Docker. Runs, results and keys are kept in its data folder.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from milkrun_cli.road_options import add_road_options, road_environment, road_service
+from milkrun_cli.sheet_options import add_geocoder_options, geocoder, geocoder_environment
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--verbose", action="store_true", help="show every log line and metric")
     add_road_options(parser)
+    add_geocoder_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -58,7 +60,13 @@ def run(args: argparse.Namespace) -> int:
     from milkrun_aws.limits import BASE_PATH
 
     roads = {name: value for name, value in road_environment(args).items() if value}
-    if "amazon" in (roads.get("MILKRUN_ROADS"), dict(args.set).get("RoadService")):
+    addresses, given = geocoder_environment(args), dict(args.set)
+    services = (
+        roads.get("MILKRUN_ROADS"),
+        addresses.get("MILKRUN_GEOCODER"),
+        *map(given.get, ("RoadService", "Geocoder")),
+    )
+    if "amazon" in (str(name).strip().lower() for name in services):
         raise MilkrunError(
             "`milkrun serve` never calls AWS, so it cannot use Amazon Location; `milkrun solve` can", 400
         )
@@ -67,12 +75,14 @@ def run(args: argparse.Namespace) -> int:
     if roads:
         # A bad setting is refused now, and not by every run.
         road_service(args)
+    if addresses:
+        geocoder(args)
     options = {
         "host": args.host,
         "port": args.port,
-        "parameters": dict(args.set),
+        "parameters": given,
         "threads": args.threads,
-        "solver_environment": road_environment(args) if roads else None,
+        "solver_environment": (road_environment(args) if roads else {}) | addresses,
         "verbose": args.verbose,
     }
     try:

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
+import functools
+
 from milkrun.plan.export.sheets import xlsx_bytes
 from milkrun.plan.export.stops import columns_of
+from milkrun.schema import MilkrunError
 from milkrun.schema.edits import Spreadsheet
-from milkrun.sheets import Reading, Source, column_keys, geocoder_from_environment, read_sheets, template_workbook
+from milkrun.sheets import (
+    Geocoder,
+    Reading,
+    Source,
+    column_keys,
+    geocoder_from_environment,
+    read_sheets,
+    template_workbook,
+)
 from milkrun.sheets.headings import heading_of
 from milkrun.sheets.request import Fleet
 from milkrun.sheets.vocabulary import LOAD, ORDERS
 from milkrun.travel import roads_from_environment
+from milkrun.travel.roads.cache import cache_folder
+from milkrun_aws.allowances import Account
 from milkrun_aws.backend import Backend, Document
 from milkrun_aws.files import new_question_file
 from milkrun_aws.keys import Caller
 
+# One for the process, as it remembers its answers, and a sheet is read again after each correction.
+_configured_geocoder = functools.cache(geocoder_from_environment)
+
 
 def read(backend: Backend, caller: Caller, data: Document) -> Document:
-    sheet, settings = Spreadsheet.read(data), backend.road_settings()
-    source, geocoder = Source(sheet.name, sheet.content, sheet.sheet), geocoder_from_environment(settings)
+    sheet = Spreadsheet.read(data)
+    source, geocoder = Source(sheet.name, sheet.content, sheet.sheet), _geocoder(backend, caller)
     corrections = {(one.sheet, one.row, one.letter): one.text for one in sheet.corrections}
 
     def read_with(fleet: Fleet) -> Reading:
@@ -41,8 +57,20 @@ def read(backend: Backend, caller: Caller, data: Document) -> Document:
         "OwnFleet": has_fleet,
         "PlanDate": request and request.plan_date.isoformat(),
         "Depots": depots,
-        "HasRoads": roads_from_environment(settings) is not None,
+        "HasRoads": roads_from_environment(backend.road_settings()) is not None,
     }
+
+
+def _geocoder(backend: Backend, caller: Caller) -> Geocoder | None:
+    """Each address that it has to ask for counts as one of the key's cells for the day."""
+
+    def take(_: int) -> None:
+        if not Account(backend, caller.key_id, caller.allowance).take("road_cells", 1):
+            raise MilkrunError("This key has used its cells for the day, so no more addresses can be looked up", 424)
+
+    if geocoder := _configured_geocoder():
+        geocoder.cache_file, geocoder.on_call = cache_folder() / "addresses.sqlite", take
+    return geocoder
 
 
 def _loads(reading: Reading, choices: dict[str, str]) -> list[Document]:
