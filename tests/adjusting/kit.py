@@ -19,8 +19,8 @@ def unowned_faults(body, plan):
 
 class Desk:
     def __init__(self, body, base=None, marks=None):
-        self.body = body = {"MaximumIterations": 300, "RandomSeed": 1, "FinalOutputChoice": "BestCost"} | body
-        self.request, self.scorers = read_request(base or body), {}
+        body = {"MaximumIterations": 300, "RandomSeed": 1, "FinalOutputChoice": "BestCost"} | body
+        self.body, self.request, self.scorers = base or body, read_request(base or body), {}
         plan = milkrun.solve(body, threads=1)["Data"]["SolutionSet"][0]
         self.step = Step(plan=plan, marks=marks or Marks()).without_idle_marks()
         self.shifts = [(vehicle.id_string, day) for vehicle in self.request.vehicles for day in vehicle.possible_days]

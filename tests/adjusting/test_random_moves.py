@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from benchmarks import scenarios
-from milkrun.adjusting.steps import stops_of
+from milkrun.adjusting.steps import route_at, stops_of
 from milkrun.schema import InvalidRequest
 from tests.adjusting.kit import Desk, unowned_faults
 from tests.planning.fuzz.requests import any_features, many_days
@@ -33,9 +33,9 @@ def random_move(desk, rng):
     return jobs, {"VehicleId": vehicle, "Day": day}
 
 
-def check_moves(body, seed):
-    desk, rng, made = Desk(body), Random(seed), 0
-    for _ in range(6):
+def check_moves(desk, seed, moves=6):
+    rng, made = Random(seed), 0
+    for _ in range(moves if desk.plan["Schedule"] else 0):
         before, (jobs, target) = desk.plan, random_move(desk, rng)
         try:
             (option,) = desk.options(*jobs, **target)
@@ -55,7 +55,7 @@ def check_moves(body, seed):
         known = {violation["Message"] for violation in before["Violations"]}
         new = [violation["Message"] for violation in after["Violations"] if violation["Message"] not in known]
         assert sorted(violation["Message"] for violation in option["Violations"]) == sorted(new)
-        assert unowned_faults(body, after) == []
+        assert unowned_faults(desk.body, after) == []
         if after["Objectives"]["Penalties"] > ABSURD:
             desk.step = desk.step.model_copy(update={"plan": before})
         if rng.random() < 0.3:
@@ -73,10 +73,33 @@ def test_a_plan_that_is_read_back_is_printed_as_it_was(kind, seconds):
 
 @pytest.mark.parametrize("kind", scenarios.KINDS)
 def test_a_move_in_a_realistic_fleet_does_what_it_said_it_would(kind):
-    assert check_moves(scenarios.make(kind, 40, 2) | EXACT, kind) > 0
+    assert check_moves(Desk(scenarios.make(kind, 40, 2) | EXACT), kind) > 0
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("make", [any_features, many_days])
 def test_a_move_under_any_rules_does_what_it_said_it_would(make, seed):
-    check_moves(make(seed), seed)
+    check_moves(Desk(make(seed)), seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+@pytest.mark.parametrize("kind", scenarios.KINDS)
+def test_a_day_of_edits_and_new_plans_loses_no_job_and_keeps_its_locks(kind, seed):
+    desk, rng = Desk(scenarios.make(kind, 30, seed) | (EXACT if seed % 2 else {"OutputSeconds": False})), Random(seed)
+    jobs = sorted(job["IdString"] for job in desk.body["Jobs"])
+    for clock in ("07:40", "10:15", "13:05"):
+        if not (stops := stops_of(desk.plan)):
+            break
+        (stop, *_), (pinned, *_) = rng.choice(list(stops.values())), rng.choice(list(stops.values()))
+        desk.edit("Lock", VehicleId=stop.vehicle, Day=stop.day)
+        desk.edit("Pin", pinned.action["IdString"])
+        locked = stops_of({"Schedule": [route_at(desk.plan, *stop.route)]})
+        desk = desk.again(CurrentDateTime=f"{desk.request.plan_date}T{clock}:00")
+        after = stops_of(desk.plan)
+        assert sorted({*after, *desk.plan["UnplannedJobs"], *desk.plan.get("DoneJobs", [])}) == jobs
+        for job in locked.keys() & after.keys():
+            assert (after[job][0].vehicle, after[job][0].start) == (stop.vehicle, locked[job][0].start)
+        assert after.get(pinned.action["IdString"], [pinned])[0].vehicle == pinned.vehicle
+        assert desk.scorer(desk.step.marks).without(desk.plan, [])["Schedule"] == desk.plan["Schedule"]
+        if seed % 2:
+            check_moves(desk, seed, moves=3)

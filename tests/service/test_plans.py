@@ -6,6 +6,7 @@ import json
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -135,6 +136,13 @@ def test_a_link_ends_when_it_expires_or_is_withdrawn(api, server):
     assert [one["VehicleId"] for one in plan.call("DELETE", f"/links/{links['W']['Token']}")["Links"]] == ["V"]
     for link in links.values():
         assert requests.get(link["Url"], timeout=60).status_code == 404 and share_at(link["Url"]) is None
+
+
+def test_an_opened_plan_is_kept_until_its_day_is_over(api, server):
+    today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
+    soon, distant = (Plan(api, api.start(BODY | {"PlanDate": f"{today + timedelta(days):%d/%m/%Y}"})) for days in (1, 9))
+    assert api.runs.get(soon.id).expires_at == (today + timedelta(2.5)).timestamp()
+    assert (run := api.runs.get(distant.id)).expires_at == run.created + 4 * 86_400
 
 
 def test_a_run_that_goes_on_has_only_details(api, server):

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from milkrun.adjusting.steps import Document, Stop, stops_of
-from milkrun.schema.limits import DAY
-from milkrun.schema.times import parse_time
 
 _NOTICEABLE_SECONDS = 15 * 60
 
@@ -18,15 +16,11 @@ def changed_jobs(before: Document, after: Document) -> Iterator[Document]:
         was, now = (stops[job][0] if job in stops else None for stops in (old, new))
         if was and now:
             moved = (was.vehicle, was.day) != (now.vehicle, now.day)
-            changed = moved or abs(start_of(was) - start_of(now)) >= _NOTICEABLE_SECONDS
+            changed = moved or abs(was.start - now.start) >= _NOTICEABLE_SECONDS
         else:
             changed = now is not None or job in left  # a job that is in neither is done
         if changed:
             yield {"JobId": job, "From": was and _where(was), "To": now and _where(now)}
-
-
-def start_of(stop: Stop) -> int:
-    return int(stop.action["Day"] - 1) * DAY + parse_time(stop.action["StartTime"])
 
 
 def _where(stop: Stop) -> Document:

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from milkrun.adjusting.changes import start_of
 from milkrun.adjusting.steps import Document, Marks, Step, Stop, stops_of
 from milkrun.problem.history import underway_keys
 from milkrun.schema import InvalidRequest, Request, read_request
@@ -88,8 +87,8 @@ def _from_now(request: Request, base: Document, step: Step, now: datetime, only_
     marks, behind = step.marks, dict[str, Stop]()
     for job, stops in stops_of(step.plan).items() if only_marked else ():
         for stop in stops if job not in marks.done else ():
-            if start_of(stop) < request.seconds_at(now):
-                behind[stop.vehicle] = min(stop, behind.get(stop.vehicle, stop), key=start_of)
+            if stop.end <= request.seconds_at(now):
+                behind[stop.vehicle] = min(stop, behind.get(stop.vehicle, stop), key=lambda one: one.start)
     done, vehicles = {*step.plan.get("DoneJobs", ()), *marks.done}, []
     for vehicle, keys in zip(request.vehicles, base["Vehicles"], strict=True):
         underway: Any = "AsPlanned"
@@ -102,7 +101,7 @@ def _from_now(request: Request, base: Document, step: Step, now: datetime, only_
 
 def _held_up(request: Request, step: Step, stop: Stop, now: datetime) -> tuple[Document | None, list[str]]:
     """The vehicle's state just before the first job that it has not done, from which it goes on now."""
-    moment = now + timedelta(seconds=start_of(stop) - 1 - request.seconds_at(now))
+    moment = now + timedelta(seconds=stop.start - 1 - request.seconds_at(now))
     then = request.model_copy(update={"current_date_time": max(moment, request.current_date_time or moment)})
     keys, finished = underway_keys(then, step.plan, stop.vehicle)
     if keys is None:

@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, SkipValidation
 from pydantic.alias_generators import to_pascal
 
 from milkrun.problem.printed import SERVICES
+from milkrun.schema.limits import DAY
+from milkrun.schema.times import parse_time
 
 Document = dict[str, Any]
 VehicleDay = tuple[str, int]
@@ -56,6 +58,15 @@ class Stop(NamedTuple):
     @property
     def route(self) -> VehicleDay:
         return self.vehicle, self.first_day
+
+    @property
+    def start(self) -> int:
+        """In seconds from the midnight that starts the plan."""
+        return int(self.action["Day"] - 1) * DAY + parse_time(self.action["StartTime"])
+
+    @property
+    def end(self) -> int:
+        return self.start + (parse_time(self.action["EndTime"]) - self.start) % DAY
 
 
 def shift_days(entry: Mapping[str, Any]) -> Iterator[tuple[int, Mapping[str, Any]]]:

@@ -29,7 +29,8 @@ class History(records.Record):
 
     @classmethod
     def of(cls, store: Records, run: Run) -> History:
-        return records.load(store, cls, f"edits#{run.id}") or cls(id=f"edits#{run.id}", expires_at=run.expires_at)
+        blank = cls(id=f"edits#{run.id}", expires_at=run.expires_at)
+        return records.load(store, cls, blank.id) or blank
 
     @property
     def undo(self) -> str | None:

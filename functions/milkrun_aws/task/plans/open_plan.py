@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import calendar
 import gzip
 import json
 import secrets
@@ -18,7 +19,9 @@ from milkrun.adjusting.scoring import Scorer
 from milkrun.adjusting.steps import Marks, Step, Stored, VehicleDay
 from milkrun.plan.export.details import details_of
 from milkrun.schema import MilkrunError, Request, read_request
+from milkrun.schema.limits import DAY
 from milkrun.travel import RoadService, Travel, build_travel
+from milkrun_aws import records
 from milkrun_aws.backend import Backend, Document
 from milkrun_aws.files import edits_file, encode, request_file
 from milkrun_aws.keys import Caller
@@ -28,6 +31,9 @@ from milkrun_aws.submission import find_run
 from milkrun_aws.task.matrices import FileCache, load_travel
 from milkrun_aws.task.meter import road_service
 from milkrun_aws.task.plans.history import History
+
+# The bucket keeps a run's files for this long beyond ResultDays.
+_SPARE_FILE_SECONDS = 3 * DAY
 
 Value = TypeVar("Value")
 
@@ -167,8 +173,22 @@ def _unpacked(content: bytes) -> object:
 _OPEN = Recent[OpenPlan](3)
 
 
+def _kept_for_its_days(backend: Backend, run: Run, request: Request) -> Run:
+    """A plan that was made in the morning for tomorrow must not expire in the middle of its day."""
+    if not (run.created and run.ended):
+        return run
+    # The plan's time zone is not known, and the last is 12 hours behind.
+    over = calendar.timegm(request.plan_date.timetuple()) + request.num_days * DAY + DAY // 2
+    until = min(over, run.created + backend.settings.result_seconds + _SPARE_FILE_SECONDS)
+
+    def extend(stored: Run) -> None:
+        stored.expires_at = max(stored.expires_at, until)
+
+    return (until > run.expires_at and records.change(backend.records, Run, run.id, extend)) or run
+
+
 def opened(backend: Backend, caller: Caller, data: Document) -> tuple[OpenPlan, History]:
     run = find_run(backend, caller, data["RequestId"])
     plan = _OPEN.made(run.id, lambda: OpenPlan(backend, caller, run))
-    plan.backend, plan.caller, plan.run = backend, caller, run
-    return plan, History.of(backend.records, run)
+    plan.backend, plan.caller, plan.run = backend, caller, _kept_for_its_days(backend, run, plan.request)
+    return plan, History.of(backend.records, plan.run)

@@ -27,6 +27,7 @@ class Timeline {
       .filter((duty) => onlyDay === null || duty.day === onlyDay)
       .sort((a, b) => a.day - b.day);
     byId("timeline-card").hidden = !duties.length;
+    byId("hint").hidden = true;
     this.rows = [];
     if (!duties.length) return;
     const present = new Set(duties.flatMap((duty) => duty.steps.map((step) => shadeOf(step, this.viewer.plan))));

@@ -208,7 +208,7 @@ class Orders {
       L.circleMarker(row.LatLon, { radius: 13, weight: 3, color: "#17202e", fill: false, interactive: false }).addTo(this.chosen);
       this.map.panInside(row.LatLon, { padding: [40, 40], animate: false });
     }
-    const name = `Row ${number}${row.Id ? `, ${row.Id}` : ""}`;
+    const name = `Row ${number}${row.Id ? ` (${row.Id})` : ""}`;
     const pick = async () => {
       const at = await pickPlace(this.map, row.Id ?? `row ${number}`);
       if (at) this.correct(number, "Position", position(at));

@@ -39,6 +39,9 @@ class Planner extends Viewer {
   adopt(view) {
     const { Plan, Alternatives, Alternative, Marks, Warnings } = view;
     const focused = this.rows.get(document.activeElement)?.job;
+    // By the order of the fleet, a vehicle has the same colour in every plan.
+    colours.clear();
+    for (const shift of view.Shifts) colourOf(shiftKey(shift));
     Object.assign(this, view.Details && readDetails(view.Details), { view, index: Alternative });
     this.marks = { pinned: new Set(Marks.Pinned), done: new Set(Marks.Done), locked: new Set(Marks.Locked.map(shiftKey)), offRoad: new Set(Marks.OffRoad.map(shiftKey)) };
     this.changes = new Map(view.Changes?.Jobs.map((change) => [change.JobId, change]));

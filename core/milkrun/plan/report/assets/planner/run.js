@@ -27,7 +27,7 @@ class RunWatcher {
     this.shown = Infinity;
     planner.adopt(view);
     if (view.Failure) this.setStatus("Failed", `${view.Failure} This is its last plan.`);
-    else this.setStatus(this.stopping ? "Stopped" : "Finished", view.CurrentDateTime ? `From ${view.CurrentDateTime.slice(11, 16)} on` : "Drag a job to move it. Changes are saved as you go.");
+    else this.setStatus(this.stopping ? "Stopped" : "Finished", view.CurrentDateTime ? `The routes and totals are for what was left at ${view.CurrentDateTime.slice(11, 16)}.` : "Drag a job to move it. Changes are saved as you go.");
     byId("subtitle").textContent = dateName(planner.firstDate);
   }
 

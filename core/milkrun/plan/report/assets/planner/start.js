@@ -37,6 +37,7 @@ class Start {
     if (!file) return;
     location.hash = "#/new";
     byId("start-view").hidden = false;
+    fill(byId("notice"));
     const text = await readText(file).catch(() => "");
     if (!/^\s*\{/.test(text) && !/\.json$/i.test(file.name)) {
       this.showOnly("sheet");
