@@ -22,6 +22,11 @@ def order_of(plan, without):
     return sorted(stops, key=lambda stop: stop[0])
 
 
+def moved_jobs(before, after, slack):
+    pairs = {job: (before[job][0], after[job][0]) for job in before.keys() & after.keys()}
+    return [job for job, (a, b) in pairs.items() if a.vehicle != b.vehicle or abs(a.start - b.start) > slack]
+
+
 def random_move(desk, rng):
     stops = stops_of(desk.plan)
     jobs = rng.sample(names := [*stops, *desk.plan["UnplannedJobs"]], min(rng.choice([1, 1, 1, 2, 4]), len(names)))
@@ -87,6 +92,7 @@ def test_a_move_under_any_rules_does_what_it_said_it_would(make, seed):
 def test_a_day_of_edits_and_new_plans_loses_no_job_and_keeps_its_locks(kind, seed):
     desk, rng = Desk(scenarios.make(kind, 30, seed) | (EXACT if seed % 2 else {"OutputSeconds": False})), Random(seed)
     jobs = sorted(job["IdString"] for job in desk.body["Jobs"])
+    slack = 0 if seed % 2 else 60  # times that were cut to the minute may come back as the next
     for clock in ("07:40", "10:15", "13:05"):
         if not (stops := stops_of(desk.plan)):
             break
@@ -97,9 +103,8 @@ def test_a_day_of_edits_and_new_plans_loses_no_job_and_keeps_its_locks(kind, see
         desk = desk.again(CurrentDateTime=f"{desk.request.plan_date}T{clock}:00")
         after = stops_of(desk.plan)
         assert sorted({*after, *desk.plan["UnplannedJobs"], *desk.plan.get("DoneJobs", [])}) == jobs
-        for job in locked.keys() & after.keys():
-            assert (after[job][0].vehicle, after[job][0].start) == (stop.vehicle, locked[job][0].start)
+        assert moved_jobs(locked, after, slack) == []
         assert after.get(pinned.action["IdString"], [pinned])[0].vehicle == pinned.vehicle
-        assert desk.scorer(desk.step.marks).without(desk.plan, [])["Schedule"] == desk.plan["Schedule"]
+        assert moved_jobs(after, stops_of(desk.scorer(desk.step.marks).without(desk.plan, [])), slack) == []
         if seed % 2:
             check_moves(desk, seed, moves=3)

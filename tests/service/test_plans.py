@@ -140,7 +140,9 @@ def test_a_link_ends_when_it_expires_or_is_withdrawn(api, server):
 
 def test_an_opened_plan_is_kept_until_its_day_is_over(api, server):
     today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
-    soon, distant = (Plan(api, api.start(BODY | {"PlanDate": f"{today + timedelta(days):%d/%m/%Y}"})) for days in (1, 9))
+    soon, distant = (
+        Plan(api, api.start(BODY | {"PlanDate": f"{today + timedelta(days):%d/%m/%Y}"})) for days in (1, 9)
+    )
     assert api.runs.get(soon.id).expires_at == (today + timedelta(2.5)).timestamp()
     assert (run := api.runs.get(distant.id)).expires_at == run.created + 4 * 86_400
 
