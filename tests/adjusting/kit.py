@@ -2,7 +2,7 @@
 
 import milkrun
 from milkrun.adjusting.editing import Editor
-from milkrun.adjusting.requests import amended, next_run
+from milkrun.adjusting.requests import amended, for_scoring, next_run
 from milkrun.adjusting.scoring import Scorer
 from milkrun.adjusting.steps import Marks, Step, stops_of
 from milkrun.schema import read_request
@@ -30,8 +30,8 @@ class Desk:
         return self.step.plan
 
     def scorer(self, marks):
-        if (key := repr((marks.added, sorted(marks.cancelled)))) not in self.scorers:
-            request = amended(self.request, marks)
+        if (key := repr((marks.added, sorted(marks.cancelled), sorted(marks.held)))) not in self.scorers:
+            request = for_scoring(amended(self.request, marks), marks)
             self.scorers[key] = Scorer(request, build_travel(request))
         return self.scorers[key]
 

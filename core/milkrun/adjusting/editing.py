@@ -95,7 +95,8 @@ class Editor:
             changes["locked"] = self.marks.locked.difference(items)
         elif edit.edit == "Lock" and self.marks.off_road.intersection(items):
             raise InvalidRequest(f"{subject} is off the road.")
-        return self.step.model_copy(update={"marks": self.marks.model_copy(update=changes)}), words.format(subject)
+        step = self.step.model_copy(update={"marks": self.marks.model_copy(update=changes)})
+        return step.without_idle_marks(), words.format(subject)
 
     def _add(self, edit: Edit) -> tuple[Step, str]:
         if edit.job is None:

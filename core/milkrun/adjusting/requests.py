@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from milkrun.adjusting.steps import Document, Marks, Step, Stop, stops_of
+from milkrun.adjusting.steps import Document, Marks, Step, Stop, VehicleDay, stops_of
 from milkrun.problem.history import underway_keys
-from milkrun.schema import InvalidRequest, Request, read_request
+from milkrun.schema import InvalidRequest, Request, Vehicle, read_request
 from milkrun.schema.edits import Replanning
 from milkrun.schema.wire import fold
 
@@ -45,6 +45,14 @@ def amended(request: Request, marks: Marks) -> Request:
     return read_request(with_keys(request.document(), Jobs=jobs, JobConstraints=rules or None))
 
 
+def for_scoring(request: Request, marks: Marks) -> Request:
+    """A route that the run had locked has the seed's breaks and waits, which it keeps only under the same lock."""
+    if not marks.held:
+        return request
+    vehicles = [_locked(vehicle, vehicle.raw, marks.held) for vehicle in request.vehicles]
+    return read_request(with_keys(request.document(), Vehicles=vehicles))
+
+
 def next_run(request: Request, step: Step, how: Replanning) -> NextRun:
     """`request` is already amended."""
     marks, stops = step.marks, stops_of(step.plan)
@@ -71,14 +79,16 @@ def next_run(request: Request, step: Step, how: Replanning) -> NextRun:
         with_keys(job.raw, Vehicle=pin[0], Day=pin[1]) if (pin := pins.get(job.id_string)) else job.raw
         for job in request.jobs
     ]
-    locking = []
-    for vehicle, keys in zip(request.vehicles, base["Vehicles"], strict=True):
-        days = sorted(day for name, day in marks.locked if name == vehicle.id_string)
-        locks = [lock.raw for lock in vehicle.lock_status if lock.day not in days]
-        locks += [{"Day": day, "Status": "Locked", "EndTime": _WHOLE_SHIFT} for day in days]
-        locking.append(with_keys(keys, LockStatus=locks or None))
-    carried = Marks(pinned=frozenset(pins), locked=marks.locked, off_road=marks.off_road)
+    locking = [_locked(*pair, marks.locked) for pair in zip(request.vehicles, base["Vehicles"], strict=True)]
+    carried = Marks(pinned=frozenset(pins), locked=marks.locked, held=marks.locked, off_road=marks.off_road)
     return NextRun(with_keys(base, Jobs=jobs, Vehicles=locking), base, carried)
+
+
+def _locked(vehicle: Vehicle, keys: Document, shifts: frozenset[VehicleDay]) -> Document:
+    days = sorted(day for name, day in shifts if name == vehicle.id_string)
+    locks = [lock.raw for lock in vehicle.lock_status if lock.day not in days]
+    locks += [{"Day": day, "Status": "Locked", "EndTime": _WHOLE_SHIFT} for day in days]
+    return with_keys(keys, LockStatus=locks or None)
 
 
 def _from_now(request: Request, base: Document, step: Step, now: datetime, only_marked: bool) -> Document:

@@ -64,7 +64,8 @@ class Scorer:
     def options(self, plan: Document, move: Move, shifts: Sequence[VehicleDay]) -> list[Document]:
         """What `move` would do with each of these shifts."""
         with self._holding(plan, move.jobs):
-            before, broken = self._measures(), {violation["Message"] for violation in plan["Violations"]}
+            printed, broken = plan["Objectives"], {violation["Message"] for violation in plan["Violations"]}
+            before = self._measures() | {"ExtraCost": printed["Cost"], "ExtraKm": printed["DistanceKm"]}
             unplanned = set(plan["UnplannedJobs"]).difference(self.paired(move.jobs))
             (crew, lifted), options = self._lift(move), []
             for shift in self._worth_trying(shifts, self._numbers(move.jobs)[0]):

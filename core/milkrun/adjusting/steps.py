@@ -28,6 +28,7 @@ class Marks(Stored):
     pinned: frozenset[str] = frozenset()
     done: frozenset[str] = frozenset()
     locked: frozenset[VehicleDay] = frozenset()
+    held: frozenset[VehicleDay] = frozenset()  # the locks that the run itself had, and that still stand
     off_road: frozenset[VehicleDay] = frozenset()
     cancelled: frozenset[str] = frozenset()
     added: tuple[Document, ...] = ()
@@ -43,7 +44,8 @@ class Step(Stored):
         """Only a job that is on a route can be pinned, and only a route locked."""
         shifts = {(entry["VehicleId"], day) for entry in self.plan["Schedule"] for day in days_of(entry)}
         pinned = self.marks.pinned.intersection(stops_of(self.plan)) if self.marks.pinned else self.marks.pinned
-        marks = self.marks.model_copy(update={"pinned": pinned, "locked": self.marks.locked & shifts})
+        locked = self.marks.locked & shifts
+        marks = self.marks.model_copy(update={"pinned": pinned, "locked": locked, "held": self.marks.held & locked})
         return self.model_copy(update={"marks": marks})
 
 

@@ -14,7 +14,7 @@ from typing import Literal, TypeVar
 from pydantic import SkipValidation
 
 from milkrun.adjusting.editing import Editor
-from milkrun.adjusting.requests import amended, with_keys
+from milkrun.adjusting.requests import amended, for_scoring, with_keys
 from milkrun.adjusting.scoring import Scorer
 from milkrun.adjusting.steps import Marks, Step, Stored, VehicleDay
 from milkrun.plan.export.details import details_of
@@ -122,9 +122,12 @@ class OpenPlan:
 
     def _scorer(self, marks: Marks) -> Scorer:
         def make() -> Scorer:
-            return Scorer(self.amended(marks)[0], self._travels.made(encode(marks.added), lambda: self._travel(marks)))
+            return Scorer(
+                for_scoring(self.amended(marks)[0], marks),
+                self._travels.made(encode(marks.added), lambda: self._travel(marks)),
+            )
 
-        return self._scorers.made(orders_key(marks), make)
+        return self._scorers.made((orders_key(marks), marks.held), make)
 
     def _travel(self, marks: Marks) -> Travel:
         files, run = self.backend.files, self.run
