@@ -15,6 +15,7 @@ from . import (
     locks,
     objectives,
     people,
+    room,
     shifts,
     stock,
     stops,
@@ -23,16 +24,20 @@ from . import (
 )
 from .inspection import Inspection
 from .request import Request
+from .splits import apart
 
 __all__ = ["faults", "inspect"]
 
 RULES = (journeys, shifts, breaks, clock_breaks, stops, goods, succession, stock, people, fleet, jobs, limits)
 CHECKS = (*RULES, underway, locks, objectives)
+MOST_JOBS_REFITTED = 60
 
 
 def inspect(request, solution, checks=CHECKS):
     """One plan's `errors`, which nothing excuses, and the rules it has `broken`, which Penalties must own up to."""
+    request, solution, errors = apart(request, solution)
     plan = Inspection(Request(request), solution)
+    plan.errors += errors
     if not plan.errors:  # the other checks rely on whole shifts
         for module in checks:
             module.check(plan)
@@ -46,6 +51,8 @@ def faults(request, response):
     for solution in solutions:
         plan = inspect(request, solution)
         found += plan.errors
+        if len(request["Jobs"]) <= MOST_JOBS_REFITTED:
+            found += [f"{name} is left, but fits" for name in room.jobs_that_fit(request, solution)]
         if not solution["Objectives"]["Penalties"]:
             found += plan.broken
         elif not plan.request.may_break_rules:

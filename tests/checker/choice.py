@@ -27,8 +27,10 @@ def standing(request, solution):
     jobs = {job["IdString"]: job for job in request["Jobs"]}
     lowest = max((job.get("Priority") or 0 for job in jobs.values()), default=0) + 1
     revenue, count = Counter(), Counter()
+    priced = [job for job in jobs.values() if job.get("UnplannedCost") is not None]
+    optional = {name for job in priced for name in (job["IdString"], job.get("Connected"))}
     for job in map(jobs.get, solution["UnplannedJobs"]):
-        if job.get("UnplannedCost") is not None:
+        if job["IdString"] in optional or job.get("Connected", "") in optional:
             continue
         revenue[job.get("Priority") or lowest] += job.get("RevenueIncome", 0)
         count[job.get("Priority") or lowest] += 1

@@ -80,13 +80,20 @@ def _stowage(plan, vehicle, step, stowed, who):
     for name in step.aboard:
         shares = {number: hold[name] for number, hold in enumerate(step.holds) if name in hold}
         plan.must(abs(sum(shares.values()) - 1) < PERCENT_ROUNDING, f"{who}: OnBoard loses {name}")
-        plan.must(stowed.setdefault(name, shares) == shares, f"{who}: {name} changes compartment")
+        plan.must(
+            stowed.setdefault(name, shares) == shares or "PartOf" in plan.request.jobs[name],
+            f"{who}: {name} changes compartment",
+        )
         plan.rule(
-            len(shares) <= 1 or plan.request.jobs[name].get("CanSplitOverCompartment"),
+            len(shares) <= 1 or _may_spread(plan.request.jobs[name]),
             f"{who}: {name} is split",
             "CAPACITY",
             step.duty,
         )
+
+
+def _may_spread(job):
+    return job.get("CanSplitOverCompartment") or "PartOf" in job
 
 
 def _fits(plan, vehicle, step, who):
@@ -109,6 +116,7 @@ def _fits(plan, vehicle, step, who):
             load.update(dict(enumerate(share * amount for amount in amounts)))
             whole.update(dict(enumerate(amounts)))
         slack = PERCENT_ROUNDING if any(share < 1 for share in hold.values()) else 1e-9
+        slack = max(slack, 1e-5 * any("PartOf" in plan.request.jobs[name] for name in hold))
         plan.rule(
             all(share <= 1 + slack for share in used.values()),
             f"{who}: over capacity",

@@ -16,7 +16,7 @@ class Breach(NamedTuple):
     def is_reported_by(self, violation):
         def names(subject):
             if isinstance(subject, str):
-                return violation.get("JobId") == subject
+                return violation.get("JobId") == subject.partition("#")[0]
             shifts = [(duty.vehicle["IdString"], duty.day) for duty in subject.tour]
             return (violation.get("VehicleId"), violation.get("Day")) in shifts
 

@@ -34,8 +34,14 @@ def _coverage(plan):
         plan.must(no_road or not is_forced(plan.request.jobs[name]), f"{name}: forced but unplanned")
 
 
+def _in_order(names, action):
+    """As the rule lists the jobs, and a split job's parts as they are served."""
+    return [name.partition("#")[0] for name in names].index(action["IdString"].partition("#")[0]), action["start"]
+
+
 def _constraint(plan, kind, extent, names):
     done, what = [plan.served[name] for name in names if name in plan.served], f"{kind} {names}"
+    done.sort(key=lambda served: _in_order(names, served[1]))
     duties = [duty for duty, _ in done]
     plan.rule(extent == "Some" or len(done) in (0, len(names)), f"{what}: planned in part", "JOB_CONSTRAINT")
     if kind == "Before":
@@ -44,10 +50,10 @@ def _constraint(plan, kind, extent, names):
     elif done:
         tour = done[0][0].tour
         plan.rule(all(duty.tour is tour for duty, _ in done), f"{what}: on different shifts", "JOB_CONSTRAINT", *duties)
-        route = [action["IdString"] for duty in tour for action in duty.of(*SERVICES)]
+        route = [action.get("IdString") for duty in tour for action in duty.of(*SERVICES, "LOAD_UNLOAD", "CHARGE")]
         places = [i for i, name in enumerate(route) if name in names]
         plan.rule(
-            kind != "DeliverTogether" or places[-1] - places[0] < len(places),
+            kind != "DeliverTogether" or (places[-1] - places[0] < len(places) and duties[0] is duties[-1]),
             f"{what}: apart",
             "JOB_CONSTRAINT",
             *duties,
@@ -76,6 +82,7 @@ def _first_drop(plan, duty):
     for i, name in enumerate(drops):
         if plan.request.jobs[name].get("FirstDrop"):
             group = {other for names in together if name in names for other in names}
+            group |= {other for other in drops if other.partition("#")[0] == name.partition("#")[0]}
             plan.rule(group >= set(drops[:i]), f"{name}: not the first drop", "ORDER", name)
 
 

@@ -31,7 +31,7 @@ def _nothing_in_the_past(plan, duty, now):
     begun = [action for action in duty.actions if action["start"] < now and action["kind"] not in ("WAIT", "BREAK")]
     if duty.underway and begun and begun[0]["kind"] == "TRAVEL":
         begun = begun[1:]
-    begun = [action for action in begun if action.get("IdString", "") != duty.underway.get("NextJob")]
+    begun = [action for action in begun if action.get("IdString", "").partition("#")[0] != duty.underway.get("NextJob")]
     plan.must(not begun and (duty.underway or duty.start >= now), f"{duty}: starts before CurrentDateTime")
 
 
@@ -76,6 +76,8 @@ def _runs(actions):
 def _locked(plan, vehicle, day, duty, free_from, lock):
     who, until = f"{vehicle['IdString']} day {day}", (day - 1) * DAY + span(lock, "EndTime", "1d")
     seeded = _seeded(plan, vehicle, day)
+    if duty and any("#" in action["IdString"] for action in duty.of(*SERVICES)):
+        return  # the seed does not name parts. The stitched days check these
     wanted = plan.request.jobs.keys() - plan.done
     frozen = [job for run in _runs(seeded) if run.start < until for job in run.jobs if job["IdString"] in wanted]
     planned = duty.of(*SERVICES) if duty else []

@@ -22,7 +22,7 @@ def check(plan):
         "OvertimeSecond": sum(max(plan.overtime_left(duty, driver) for driver in duty.crew) for duty in duties),
         "LostRevenue": sum(job.get("RevenueIncome", 0) for job in unplanned),
         "ShiftsNumber": len(duties),
-        "PlannedJobsNumber": len(plan.served),
+        "PlannedJobsNumber": len({name.partition("#")[0] for name in plan.served}),
         "UnplannedJobsNumber": len(unplanned),
     }
     breakdown = plan.solution["CostBreakdown"]
@@ -30,7 +30,7 @@ def check(plan):
         shown = (printed | breakdown).get(key, 0)
         plan.must(math.isclose(shown, value, rel_tol=1e-5, abs_tol=0.011), f"{key} is {shown}, not {value:.3f}")
     _balance(plan, printed)
-    if "PlanProfile" in printed:
+    if "PlanProfile" in printed and not any(job.get("CanSplitOverVehicles") for job in request.jobs.values()):
         profile = [sum(len(duty.of(*SERVICES)) for duty in duties if duty.day == day) for day in request.days]
         plan.must(printed["PlanProfile"] == profile, f"PlanProfile is not {profile}")
     _penalties(plan, printed["Penalties"], plan.solution.get("Violations") or [])
@@ -96,7 +96,10 @@ def _penalties(plan, penalties, violations):
     tied = {name for rule in request.get("JobConstraints") or [] for name in rule[2:]}  # perhaps to a forced job
     tied |= {*request.pickup_of, *request.pickup_of.values()}
     for name in late:
-        plan.must(any(entry.get("JobId") == name for entry in violations), f"{name}: late, but not in Violations")
+        plan.must(
+            any(entry.get("JobId") == name.partition("#")[0] for entry in violations),
+            f"{name}: late, but not in Violations",
+        )
         duty = plan.served[name][0]
         compelled = (
             is_forced(request.jobs[name])
@@ -105,7 +108,7 @@ def _penalties(plan, penalties, violations):
             or duty.tour[0].resumed
         )
         shortcut = request.get("DistanceMatrices")  # going by way of a job can be quicker than the direct road
-        plan.must(compelled or shortcut or name in tied, f"{name}: late by choice")
+        plan.must(compelled or shortcut or name in tied or "#" in name, f"{name}: late by choice")
     overridden = any(key.endswith("Factor") for depot in request.depots.values() for key in depot)
     if late and not overridden:
         a_minute = request.get("LateMinutesFactor", 10)

@@ -35,6 +35,8 @@ def job_prices(plan):
         if job.get("PreferredVehicles") and shift[0] not in job["PreferredVehicles"]:
             prices["NotPreferred"] += share * job.get("NotPreferredCost", 0)
         prices["Changes"] += request.get("ChangeCost", 0) * (seeded.get(name, shift) != shift)
+    if any("PartOf" in job for job in request.jobs.values()):  # which of a split job's goods have moved is not shown
+        prices["Changes"] = max(prices["Changes"], plan.solution["CostBreakdown"].get("Changes", 0))
     left = [request.jobs[name] for name in plan.solution["UnplannedJobs"]]
     return prices | {"Outsourcing": sum(job.get("UnplannedCost") or 0 for job in left)}
 

@@ -4,6 +4,7 @@ import math
 from itertools import takewhile
 
 from .duty import SERVICES
+from .journeys import waits_for_better_roads
 from .limits import longest_ride
 from .prices import lateness, soft_terms
 from .request import place, span, suits
@@ -42,7 +43,10 @@ def _durations(plan, duty, site):
     fixed = max(span(job, "FixedVisitDuration", "1m") for job in jobs)
     for action, job in zip(site, jobs, strict=True):
         expected = fixed * (action is site[0]) + span(job, "ServiceVisitDuration", "5m") + doorstep
-        plan.must(action["end"] - action["start"] == expected, f"{job['IdString']}: should take {expected} s")
+        plan.must(
+            abs(action["end"] - action["start"] - expected) <= job.get("Rounding", 0),
+            f"{job['IdString']}: should take {expected} s",
+        )
 
 
 def _service(plan, duty, action):
@@ -86,7 +90,8 @@ def _depot_visit(plan, duty, action):
     length = min(
         length + sum(span(job, "LoadTime", "1m") for job in moved), span(vehicle, "MaximumLoadUnloadTime", "12h")
     )
-    plan.must(action["end"] - action["start"] == (0 if preloaded or after_shift else length), f"{who}: wrong duration")
+    error = action["end"] - action["start"] - (0 if preloaded or after_shift else length)
+    plan.must(abs(error) <= sum(job.get("Rounding", 0) for job in moved), f"{who}: wrong duration")
     if not preloaded:
         plan.must(request.same_place(place(depot), action["StartLatLon"]), f"{who}: not at the depot")
         plan.rule(request.is_open(depot, action["start"]), f"{who}: the depot is closed", "LATE", duty)
@@ -137,4 +142,5 @@ def _waits(plan, duty):
         for pause in reversed(duty.of("BREAK")):
             backs += [wait["start"] - pause["start"]] * (pause["end"] == wait["start"] - backs[-1])
         needed = any(could_not_start(plan.request, stop, wait["end"] - 1 - back) for back in backs)
+        needed = needed or waits_for_better_roads(plan, duty, wait, stop)
         plan.must(needed, f"{duty}: a needless wait at {wait['StartTime']}")

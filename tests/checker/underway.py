@@ -43,7 +43,10 @@ def check(plan):
     if not any(vehicle.get("Underway") == "AsPlanned" for vehicle in request.vehicles.values()):
         states = [vehicle.get("Underway") or {} for vehicle in request.vehicles.values()]
         given = {*(request.get("DoneJobs") or []), *(name for keys in states for name in keys.get("OnBoard", []))}
-        plan.must(plan.done <= given | {request.pickup_of.get(name) for name in given}, "a job is done by itself")
+        plan.must(
+            {name for name in plan.done if "#" not in name} <= given | {request.pickup_of.get(name) for name in given},
+            "a job is done by itself",
+        )
 
 
 def _agrees_with_its_past(plan, duty):
@@ -52,7 +55,9 @@ def _agrees_with_its_past(plan, duty):
     plan.must(found == (start, driving, breaks), f"{duty}: its Underway is not what ScheduleSoFar adds up to")
     stops = duty.of("DELIVER", "COLLECT", "VISIT", "LOAD_UNLOAD")
     if name := duty.underway.get("NextJob"):
-        plan.must(stops and stops[0].get("IdString") == name, f"{duty}: {name} is not its next job")
+        plan.must(
+            stops and stops[0].get("IdString", "").partition("#")[0] == name, f"{duty}: {name} is not its next job"
+        )
 
 
 def _as_given(plan, vehicle, keys):
@@ -65,7 +70,9 @@ def _as_given(plan, vehicle, keys):
     free = (duty.day - 1) * DAY + seconds(keys["FreeTime"]) if "FreeTime" in keys else now
     plan.must(duty.free == (free if "NextJob" in keys else max(free, now)), f"{duty}: resumes at another time")
     same = all((span(keys, key, 0) - span(duty.underway, key, 0)) % DAY == 0 for key in TOTALS)
-    same &= keys.get("OnBoard", []) == duty.underway["OnBoard"] and keys.get("NextJob") == duty.underway.get("NextJob")
+    same &= {*keys.get("OnBoard", [])} == {name.partition("#")[0] for name in duty.underway["OnBoard"]} and keys.get(
+        "NextJob"
+    ) == duty.underway.get("NextJob")
     same &= abs(keys.get("DistanceKm", 0) - duty.underway["DistanceKm"]) < 0.001
     plan.must(same, f"{duty}: resumes in another state")
     crew = [driver["IdString"] for driver in duty.crew]

@@ -53,7 +53,7 @@ def best(body):
     def cheapest(vehicle, mine):
         if not mine:
             return 0
-        return min(_cost(body, vans[vehicle], runs) for order in permutations(mine) for runs in _cuts(order))
+        return min(_cost(body, vans[vehicle], runs) for order in permutations(mine) for runs in cuts_of(order))
 
     def outcome(owners):
         shares = (tuple(i for i in range(count) if owners[i] == vehicle) for vehicle in range(len(vans)))
@@ -63,7 +63,7 @@ def best(body):
     return min(map(outcome, product([None, *range(len(vans))], repeat=count)))
 
 
-def _cuts(order):
+def cuts_of(order):
     """Every way to divide a sequence of jobs into runs from the depot."""
     for cuts in product([False, True], repeat=len(order) - 1):
         runs = [[order[0]]]
@@ -74,7 +74,7 @@ def _cuts(order):
 
 
 def _cost(body, vehicle, runs):
-    stops = _stops(body["Jobs"], vehicle, runs)
+    stops = stops_of(body["Jobs"], vehicle, runs)
     if stops is None:
         return math.inf
     matrix = body["DistanceMatrices"][0]
@@ -96,7 +96,7 @@ def _cost(body, vehicle, runs):
     return vehicle["CostPerDay"] + vehicle["CostPerKm"] * metres / 1000 + body["Drivers"][0]["CostPerHour"] * hours
 
 
-def _stops(jobs, vehicle, runs):
+def stops_of(jobs, vehicle, runs):
     """(job number or DEPOT, seconds of work), or None if the goods do not allow these runs."""
     paired = {0, 1} if "Connected" in jobs[1] else set()
     couriers = [number for run in runs for number in run if number in paired]

@@ -18,7 +18,7 @@ from tests.checker import RULES, inspect
 from tests.checker.duty import SERVICES, timed, with_whole_journeys
 from tests.checker.request import DAY, seconds
 
-from .fuzz.requests import any_features
+from .fuzz.requests import any_features, priced
 from .solving import solve
 
 LOCKED, AS_PLANNED, REPORTED = WAYS = ("locked", "as planned", "reported")
@@ -30,7 +30,10 @@ FILLERS = ("WAIT", "BREAK", "DEBRIEF", "SHIFTEND")
 
 def lawful_request(seed, way):
     """Nothing is forced. Rules that a done job meets by definition are kept only where nothing is ever done."""
-    body = any_features(seed) | {"FinalOutputChoice": "BestCost", "ReformatBrokenTravel": seed % 4 == 0}
+    body = (priced if seed % 2 else any_features)(seed) | {
+        "FinalOutputChoice": "BestCost",
+        "ReformatBrokenTravel": seed % 4 == 0,
+    }
     body["MaximumIterations"] = ITERATIONS
     for driver in body["Drivers"] if way == REPORTED else []:  # totals cannot tell of half a split break
         driver["DrivingBreakPartTwo"] = driver.get("DrivingBreakDuration", "45m")
@@ -169,6 +172,7 @@ class Day:
 
     def _judge(self):
         whole = {key: self.plan[key] for key in ("UnplannedJobs", "UnplannedReasons")} | {"Schedule": self.driven}
+        whole["Objectives"] = {"Penalties": len(self.violations)}
         found = inspect(self.body, whole, RULES)
         faults = [error for error in found.errors if not any(words in error for words in self.excused)]
         faults += [breach for breach in found.unreported(self.violations) if "is early" not in breach]

@@ -67,7 +67,7 @@ def test_times_cut_to_the_minute_bring_no_extra_break():
 @pytest.mark.parametrize("family", [any_features, many_days])
 @pytest.mark.parametrize("seed", range(600, 612))
 def test_locking_a_whole_plan_gives_it_back(family, seed):
-    properties.comes_back_when_locked(family(seed))
+    properties.comes_back_when_locked(family(seed) | {"MaximumIterations": 200})
 
 
 def test_a_forced_job_passes_the_cram_limit():

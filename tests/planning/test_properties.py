@@ -3,7 +3,7 @@
 import pytest
 
 from .fuzz import properties
-from .fuzz.requests import any_features, many_days
+from .fuzz.requests import any_features, many_days, priced
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -14,6 +14,12 @@ def test_any_mix_of_features_gives_a_valid_plan(seed):
 @pytest.mark.parametrize("seed", range(50))
 def test_drivers_rules_hold_over_many_days(seed):
     properties.valid(many_days(seed))
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("check", [properties.valid, properties.valid_when_sketched, properties.replans])
+def test_prices_and_limits_mix_with_any_features(check, seed):
+    check(priced(seed + 20 * len(check.__name__)) | {"MaximumIterations": 200})
 
 
 @pytest.mark.parametrize("family", [any_features, many_days])

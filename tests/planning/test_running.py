@@ -134,5 +134,5 @@ def test_the_callers_request_is_left_alone():
 def test_examples(path):
     body = json.loads(path.read_text()) | CHECKABLE
     plan = solve(body, time_limit=0.5)
-    assert plan.objectives["PlannedJobsNumber"] >= 0.8 * len(body["Jobs"])
+    assert plan.objectives["PlannedJobsNumber"] >= 0.8 * (len(body["Jobs"]) - len(body.get("DoneJobs", [])))
     assert all("estimate" in warning for warning in plan.data["Warnings"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any, get_args, get_origin
+from typing import Any, get_args, get_origin, get_type_hints
 
 from llvmlite import ir
 from numba import types
@@ -43,7 +43,7 @@ def numba_type(hint: Any) -> Any:
     if get_origin(hint) is tuple:
         return types.Tuple([numba_type(part) for part in get_args(hint)])
     if issubclass(hint, tuple):
-        return types.NamedUniTuple(types.int64, len(hint._fields), hint)
+        return types.BaseTuple.from_types([numba_type(part) for part in get_type_hints(hint).values()], hint)
     return StructType(hint.__name__)
 
 

@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import pygeohash
 
 from milkrun.jit import array
 from milkrun.plan.cargo import Cargo, plain_numbers
@@ -22,7 +21,6 @@ from milkrun.schema.times import format_time
 Action = dict[str, Any]
 SERVICE_NAMES = {"delivery": "DELIVER", "collection": "COLLECT", "visit": "VISIT"}
 PAUSE_NAMES = {BRIEF: "BRIEF", DEBRIEF: "DEBRIEF", WAIT: "WAIT"}
-GEOHASH_LENGTH = 9
 PLACE_KEYS = {
     "Start": ("StartLocationGeohash", "StartLatLon"),
     "End": ("EndLocationGeohash", "EndLatLon"),
@@ -30,7 +28,21 @@ PLACE_KEYS = {
     "Destination": ("DestinationGeohash", "DestinationLatLon"),
 }
 # Keys that a reader would take for the action's own, even on an action that lacks them.
-OWN_KEYS = frozenset({"EndDay", "Load", "Unload", "Depot", "DistanceKm", "EndLatLon", "OnBoard", "Payload", "Geometry"})
+OWN_KEYS = frozenset(
+    {
+        "LateSecond",
+        "Parts",
+        "EndDay",
+        "Load",
+        "Unload",
+        "Depot",
+        "DistanceKm",
+        "EndLatLon",
+        "OnBoard",
+        "Payload",
+        "Geometry",
+    }
+)
 
 
 class Event(NamedTuple):
@@ -46,7 +58,7 @@ class Event(NamedTuple):
 
 @lru_cache(maxsize=65536)
 def _printed(point: Point) -> tuple[str, float, float]:
-    geohash = point.geohash or pygeohash.encode(point.lat, point.lon, GEOHASH_LENGTH)
+    geohash = point.as_geohash()
     return geohash, round(point.lat, 7), round(point.lon, 7)
 
 
@@ -67,6 +79,7 @@ class ActionWriter:
         stops = array(draft.stops)[: draft.count]
         self.tasks: list[int] = stops.task.tolist()
         self.kinds, self.same_site = stops.kind.tolist(), stops.same_site.tolist()
+        self.late: list[int] = stops.late.tolist()
         self.events = [Event(*event) for event in array(draft.events)[: draft.event_count].tolist()]
         self.duties = array(draft.duties)[: draft.route.days]
         self.first_day = draft.route.shift % model.problem.days
@@ -236,6 +249,8 @@ class ActionWriter:
             end,
             {"IdString": job.id_string, "JobId": job.id_string, **_at(job.point)},
         )
+        if self.late[index]:
+            action["LateSecond"] = self.late[index]
         if job.customer_id_string is not None:
             action["CustomerIdString"] = job.customer_id_string
         if extra := max(driver.additional_doorstep_time for driver in self.crew):

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from functools import cached_property
 
+import numpy as np
+
 from milkrun.jit import array, entry
+from milkrun.plan.merging import Merger
 from milkrun.plan.wording import WORDINGS
-from milkrun.problem.tables import COLLECT, NONE, TOO_FAR
+from milkrun.problem.tables import COLLECT, DAY, DEFAULT_LATEST_START, NONE, TOO_FAR
 from milkrun.rules import faults
 from milkrun.rules.stock import has_stock
 from milkrun.search.construction.builder import Builder
@@ -40,7 +43,8 @@ class Reasons:
     def _rules(self) -> dict[str, list[str]]:
         rules = defaultdict(list)
         for rule in self.model.request.job_constraints:
-            names = ", ".join(rule.jobs[:NAMES_SHOWN]) + ", ..." * (len(rule.jobs) > NAMES_SHOWN)
+            shown = Merger(self.model.parts).names(rule.jobs)
+            names = ", ".join(shown[:NAMES_SHOWN]) + ", ..." * (len(shown) > NAMES_SHOWN)
             for name in rule.jobs:
                 rules[name].append(f"{rule.kind} {'All' if rule.all_or_none else 'Some'} ({names})")
         for job in self.model.jobs:
@@ -55,6 +59,30 @@ class Reasons:
             return _reason("COMPROMISED", "Its goods are on board a vehicle whose shift is compromised.")
         if job in model.stranded:
             return _reason("COMPROMISED", "Its shift is compromised, and no other can take it.")
+        reason = self._obstacle(job)
+        if array(model.problem.terms).optional[job]:
+            why = (
+                "costs less than a place in this plan."
+                if reason["Code"] == "FLEET_FULL"
+                else "is paid. " + reason["Message"]
+            )
+            return _reason("OUTSOURCED", f"Its UnplannedCost {why}")
+        if self._is_too_late_to_start and "ShiftLateStartTime" not in reason["Message"]:
+            reason["Message"] += " No further shift can start today: ShiftLateStartTime, by default 08:00, has passed."
+        return reason
+
+    @cached_property
+    def _is_too_late_to_start(self) -> bool:
+        problem, now = self.model.problem, self.model.request.now
+        if now is None or not 0 <= (day := now // DAY) < problem.days:
+            return False
+        hours, shifts = array(problem.hours)[:, day], array(problem.shifts)[day :: problem.days]
+        idle = shifts[shifts.possible & ~shifts.compromised & (shifts.locked == 0)]
+        usual = np.maximum(hours.earliest, idle.earliest.max(initial=day * DAY + DEFAULT_LATEST_START))
+        return len(idle) > 0 and bool((np.where(hours.latest_defaults, usual, hours.latest) < now).all())
+
+    def _obstacle(self, job: int) -> dict[str, str]:
+        model = self.model
         if array(model.problem.barred)[job, 0] & TOO_FAR:
             return _reason("RANGE", "It is beyond MaximumPlannableDistance from every vehicle's start.")
         fault = self.builder.prospects.fault_alone(job)

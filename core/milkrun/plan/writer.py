@@ -12,6 +12,7 @@ import numpy as np
 from milkrun.jit import array
 from milkrun.plan.actions import ActionWriter
 from milkrun.plan.cargo import plain_number, plain_numbers
+from milkrun.plan.merging import Merger
 from milkrun.plan.reasons import Reasons
 from milkrun.plan.wording import WORDINGS
 from milkrun.problem.remaining import MARKER
@@ -35,6 +36,7 @@ class PlanWriter:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.model, self.problem = builder, builder.objective.model, builder.problem
         self.request, self.reasons = self.model.request, Reasons(builder)
+        self.merger = Merger(self.model.parts)
         self.given_order = {job.id_string: number for number, job in enumerate(self.request.jobs)}
 
     def write(self, solutions: list[Solution]) -> list[Document]:
@@ -85,7 +87,7 @@ class PlanWriter:
         objectives["Penalties"] = plain_number(sum(violation["Penalty"] for violation in violations))
         document = {
             "Objectives": objectives,
-            "CostBreakdown": self._breakdown(costs),
+            "CostBreakdown": self._breakdown(costs, unplanned),
             "Schedule": [entries[shift] for shift in sorted(entries)],
             "UnplannedJobs": [self._name(job) for job in unplanned],
             "UnplannedReasons": {self._name(job): self.reasons.of(job) for job in unplanned},
@@ -93,13 +95,14 @@ class PlanWriter:
         }
         if (remaining := self.model.remaining).done or remaining.so_far:
             document |= {"DoneJobs": remaining.done, "ScheduleSoFar": remaining.so_far}
-        return document
+        return self.merger.merged(document)
 
-    def _breakdown(self, costs: Any) -> Document:
+    def _breakdown(self, costs: Any, unplanned: list[int]) -> Document:
         """The builder's searcher must hold the plan."""
         idle = array(self.builder.searcher.search.ledger.duties).route == NONE
         parts = dict(zip(COST_NAMES, costs.tolist(), strict=True))
         parts["NonUse"] = float(array(self.problem.shifts).idle_cost[idle].sum())
+        parts["Outsourcing"] = float(array(self.problem.terms).unplanned_cost[unplanned].sum())
         return {name: plain_number(amount) for name, amount in parts.items() if amount}
 
     def _name(self, job: int) -> str:
@@ -185,7 +188,7 @@ class PlanWriter:
         return [
             {
                 "Code": "JOB_CONSTRAINT",
-                "Message": f"{rule.kind} All of {', '.join(rule.jobs)} is planned only in part.",
+                "Message": f"{rule.kind} All of {', '.join(self.merger.names(rule.jobs))} is planned only in part.",
                 "Penalty": faults.RULE_PENALTY,
             }
             for rule in self.request.job_constraints
@@ -194,12 +197,12 @@ class PlanWriter:
 
     def _objectives(self, solution: Solution, unplanned: list[int], by_day: list[int]) -> Document:
         request, objectives = self.request, dict[str, Any](self.builder.objective.measure(solution))
-        minutes = objectives.pop("BalanceMinutes")
+        minutes, shares = objectives.pop("BalanceMinutes"), array(self.problem.terms).share.tolist()
         objectives |= {
             "BalanceSecond": round(minutes * 60),
             "PlannedJobsNumber": sum(by_day),
             "UnplannedJobsNumber": len(unplanned),
-            "LostRevenue": plain_number(sum(self.model.jobs[job].revenue_income for job in unplanned)),
+            "LostRevenue": plain_number(sum(self.model.jobs[job].revenue_income * shares[job] for job in unplanned)),
         }
         if request.show_balance or request.activate_balance_objective:
             objectives["BalanceMinutes"] = plain_number(minutes)

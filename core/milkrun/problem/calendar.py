@@ -36,6 +36,15 @@ def windows_of(site: Job | Depot, days: int) -> Windows:
     return joined
 
 
+def late_limit(job: Job, due: int, most: int | None, days: int) -> int:
+    """The last start that a soft window allows: on its own day, or with MaximumLateness on a later possible one."""
+    day = max((entry.day for entry in job.time_windows if (entry.day - 1) * DAY < due), default=1)
+    while most is not None and day + 1 in job.possible_days:
+        day += 1
+    limit = (day + (day == days)) * DAY
+    return max(due, limit if most is None else min(due + most, limit))
+
+
 def closing_time(depot: Depot, day: int) -> int:
     """When a shift of that day must be back. A window that runs on through midnight counts to its end."""
     if day + 1 not in depot.possible_days:

@@ -25,10 +25,11 @@ def day_windows(problem: Problem) -> Any:
     tasks, windows = array(problem.tasks), array(problem.windows)
     owners = np.repeat(np.arange(len(tasks)), tasks.windows)
     found = Window.zeros(len(tasks), problem.days)
-    found.opens, found.closes = NEVER, -NEVER
+    found.opens, found.closes, found.due = NEVER, -NEVER, -NEVER
     for day in range(problem.days):
         first, last = _reach(problem, day)
         reached = (windows.closes >= first) & (windows.opens <= last)
         np.minimum.at(found.opens[:, day], owners[reached], windows.opens[reached])
         np.maximum.at(found.closes[:, day], owners[reached], windows.closes[reached])
+        np.maximum.at(found.due[:, day], owners[reached], windows.due[reached])
     return found

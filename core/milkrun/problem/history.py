@@ -74,6 +74,7 @@ class Historian:
         echo, moved = state.keys(None, False), self.done | set(keys.on_board)
         opening = {"ActionType": "SHIFTSTART", "Resumed": True, "ShiftDay": state.day + 1, "Underway": echo}
         opening |= {"Day": state.day + 1, "StartTime": echo["FreeTime"], "StartLatLon": echo["LocationLatLong"]}
+        opening["StartLocationGeohash"] = keys.point.as_geohash()
         own = [
             Entry(entry.vehicle, self._confirmed(vehicle, entry, state.day, moved), entry.people) for entry in entries
         ]
@@ -95,7 +96,7 @@ class Historian:
                 break
             goods = {key: [name for name in step.get(key, ()) if name in moved] for key in ("Load", "Unload")}
             goods["Unload"] = [name for name in goods["Unload"] if name in self.done and step.start < self.now]
-            printed = [{**step.printed[0], **goods}] if step.kind == "LOAD_UNLOAD" else step.printed
+            printed: list[Document] = [{**step.printed[0], **goods}] if step.kind == "LOAD_UNLOAD" else step.printed
             if step.job is None or step.job in (moved if step.kind == "COLLECT" else self.done):
                 steps.append(replace(step, printed=printed, settled=True))
                 count = len(steps) if step.job or any(goods.values()) or day < today or not count else count
@@ -243,7 +244,8 @@ def underway_keys(request: Request, solution: Document, vehicle_id: str) -> tupl
         return None, []
     historian = Historian(request, request.now)
     history = historian.follow(vehicle, entries_of(read_seed([solution])[0]).get(vehicle_id, []))
-    done = [name for name in history.done if name in historian.jobs]
+    split = {job.id_string for job in request.split_jobs()}  # the seed tells which of their parts are done
+    done = [name for name in history.done if name in historian.jobs and name not in split]
     state = history.states[-1] if history.states else None
     if state is None or not state.begun or state.ended is not None or state.point is None:
         return None, done

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from milkrun.problem.day_windows import day_windows
 from milkrun.problem.fleet import Fleet, build_fleet
 from milkrun.problem.goods import depot_tables, fixed_point, rule_tables, stock_types
 from milkrun.problem.locks import Locks
+from milkrun.problem.parts import PART, Part
 from milkrun.problem.pasts import past_tables, stand_down_drivers
 from milkrun.problem.printed import Document
 from milkrun.problem.remaining import Remaining, what_remains
@@ -22,6 +24,7 @@ from milkrun.problem.roles import Role
 from milkrun.problem.rule_table import RulesInUse
 from milkrun.problem.seeds import SeedReader, Tour
 from milkrun.problem.shifts import shift_tables
+from milkrun.problem.splitting import Splitting
 from milkrun.problem.staffing import Staffing, staff
 from milkrun.problem.suitability import numbered, of_drivers
 from milkrun.problem.tables import (
@@ -34,7 +37,7 @@ from milkrun.problem.tables import (
     Problem,
 )
 from milkrun.problem.tasks import bundles_of, task_tables
-from milkrun.problem.terms import terms_tables
+from milkrun.problem.terms import named_vehicles, stow, terms_tables
 from milkrun.schema import Job, Request
 from milkrun.travel import Travel
 
@@ -47,9 +50,10 @@ class Model:
     jobs: list[Job]  # in the problem's order, which keeps near jobs near in memory
     teams: list[tuple[int, ...]]
     seeds: list[list[Tour]]
+    fixed_parts: list[Tour]  # of the routes that are locked or under way
     stranded: dict[int, int]  # job -> the compromised shift that the seed had it on
     remaining: Remaining
-    seeded: bool  # the seeds are earlier plans, and not only the fixed parts of routes
+    parts: dict[str, Part]  # of the jobs that may be split
     warnings: list[str]
 
     def load_name(self, job: int) -> str:
@@ -92,14 +96,24 @@ def _mark_obligations(model: Model) -> None:
     jobs, barred = array(problem.tasks)[: problem.jobs], array(problem.barred)
     locked, lost = array(problem.locked_tasks).task, [job.id_string in model.remaining.lost for job in model.jobs]
     jobs.locked[locked[locked < problem.jobs]] = True
-    jobs.may_break_rules = jobs.locked | request.plan_all_jobs | ((jobs.vehicle != NONE) & (jobs.day != NONE))
+    terms, begun = (
+        array(problem.terms),
+        {model.parts[name].whole.id_string for name in model.remaining.done if name in model.parts},
+    )
+    jobs.may_break_rules = (
+        jobs.locked | (request.plan_all_jobs & ~terms.optional) | ((jobs.vehicle != NONE) & (jobs.day != NONE))
+    )
     jobs.may_break_rules |= jobs.source != NONE
+    jobs.may_break_rules |= [job.id_string.partition(PART)[0] in begun for job in model.jobs]  # so it is finished
     jobs.may_break_rules[list(model.stranded)] = False
     jobs.bundle = np.arange(problem.jobs)
     numbers = {job.id_string: number for number, job in enumerate(model.jobs)}
     pairs = [[job, int(jobs.partner[job])] for job in np.flatnonzero(jobs.kind == PICKUP).tolist()]
     rules = [[numbers[name] for name in rule.jobs] for rule in request.job_constraints if rule.all_or_none]
-    bundles = bundles_of(pairs + rules)
+    splits = defaultdict[int, list[int]](list)
+    for job in np.flatnonzero((terms.whole != NONE) & ~np.array(lost)).tolist():
+        splits[terms.whole[job]].append(job)
+    bundles = bundles_of(pairs + rules + [parts for parts in splits.values() if len(parts) > 1])
     for bundle in bundles:
         jobs.may_break_rules[bundle] = jobs.may_break_rules[bundle].any()
     unsuited = (barred != 0).all(axis=1) & ~jobs.may_break_rules
@@ -111,6 +125,8 @@ def _mark_obligations(model: Model) -> None:
             jobs.hopeless[bundle] &= ~jobs.locked[bundle]
         elif not jobs.locked[bundle].any():
             jobs.bundle[bundle] = np.roll(bundle, -1)
+        terms.optional[bundle] = terms.optional[bundle].all()
+    terms.optional &= ~jobs.may_break_rules
 
 
 def _fixed_vehicles(locks: Locks, tasks: Any) -> dict[int, int]:
@@ -122,18 +138,23 @@ def _fixed_vehicles(locks: Locks, tasks: Any) -> dict[int, int]:
 
 
 def build_model(
-    whole: Request, travel: Travel, seeds: Sequence[Document] = (), warm_starts: Sequence[Document] = ()
+    given: Request, travel: Travel, seeds: Sequence[Document] = (), warm_starts: Sequence[Document] = ()
 ) -> Model:
     """What has happened and what is locked are read from the first of the seeds. Warm starts are only starts."""
-    remaining = what_remains(whole, seeds[0] if seeds else None)
+    splitting = Splitting(given, [*seeds, *warm_starts])
+    whole, first_seed = splitting.request, splitting.seeds[0] if seeds else None
+    remaining = what_remains(whole, first_seed)
     request, roles = remaining.request, remaining.roles
     jobs, types = sorted(request.jobs, key=lambda job: travel.place_of(job.point)), stock_types(whole)
     tables = task_tables(request, travel, jobs, types, roles)
     tasks, staffing, reader = tables["tasks"], staff(request), SeedReader(request, jobs, roles)
-    own, tours = tasks[: len(jobs)], [reader.tours(seed) for seed in (*seeds, *warm_starts)]
+    own, tours = tasks[: len(jobs)], [reader.tours(seed) for seed in splitting.seeds]
     reference, locks = tours[0] if seeds else [], Locks(remaining, whole, travel, jobs, tasks)
     locks.read(reference)
     stand_down_drivers(remaining, staffing)
+    terms = terms_tables(remaining, splitting.parts, jobs, reference, first_seed)
+    own.least_work -= own.service - (own.service * terms["terms"].share).astype(int)
+    named = {*own.vehicle.tolist(), *named_vehicles(terms, request.num_days)}
     amounts = fixed_point([job.quantities for job in jobs])
     amounts[own.kind == DROP] = amounts[own.partner[own.kind == DROP]]
     fleet = build_fleet(request, travel, jobs, types, own, amounts, np.isin(own.kind, (DELIVER, COLLECT, PICKUP)))
@@ -152,7 +173,7 @@ def build_model(
         breaks_are_work=request.working_time_includes_breaks or segmented,
         many_windows=(tasks.windows > 1).any(),
         ordered=own.first_drop.any() or own.run_order.any(),
-        coupled=len(tables["ties"]) > 0 or (own.kind == PICKUP).any(),
+        coupled=len(tables["ties"]) > 0 or (own.kind == PICKUP).any() or terms["split"],
         amounts=amounts,
         closing=np.reshape(
             [closing_time(d, day) for d in request.depots for day in range(request.num_days)], (-1, request.num_days)
@@ -164,19 +185,31 @@ def build_model(
         **rule_tables(request, types),
         **depot_tables(request, jobs, own.kind.tolist(), remaining.movements),
         **_driver_access(request, jobs, fleet, staffing, tasks),
-        **shift_tables(request, staffing.mapped, vehicles, tasks, reference, locks),
+        **shift_tables(request, staffing.mapped, vehicles, named, reference, locks),
         **past_tables(remaining, whole, travel, types, fleet.tables["compartments"]),
-        **terms_tables(request, jobs, roles, reference, _fixed_vehicles(locks, own), fleet.tables["compartments"]),
+        **terms,
     )
     problem.day_windows = day_windows(problem)
     problem.tracked = RulesInUse(problem).tracked
-    starts = [locks.opened(seed, array(problem.handles)) for seed in tours or [[]] * bool(locks.openings)]
+    fixed, *starts = (locks.opened(seed, array(problem.handles)) for seed in ([], *tours))
     stranded = _stranded(problem, reference)
     stranded |= {
         number: remaining.lost[job.id_string] for number, job in enumerate(jobs) if job.id_string in remaining.lost
     }
     model = Model(
-        request, travel, problem, jobs, staffing.teams, starts, stranded, remaining, bool(tours), locks.warnings
+        request,
+        travel,
+        problem,
+        jobs,
+        staffing.teams,
+        starts,
+        fixed,
+        stranded,
+        remaining,
+        splitting.parts,
+        locks.warnings,
     )
+    loads = [model.load_name(job) for job in range(len(jobs))]
+    stow(problem, loads, reference, vehicles.compartments.tolist(), _fixed_vehicles(locks, own))
     _mark_obligations(model)
     return model

@@ -70,7 +70,7 @@ def amount(value: object) -> float:
     return float(value) if isinstance(value, int | float) and 0 <= value < 1e9 else 0.0
 
 
-def _moment(action: Document, time: str, day: str) -> int:
+def moment_of(action: Document, time: str = "StartTime", day: str = "Day") -> int:
     number = max(-1, min(int(action.get(day, action.get("Day", 1))), 99))
     return (number - 1) * DAY + parse_time(action.get(time, 0))
 
@@ -78,8 +78,8 @@ def _moment(action: Document, time: str, day: str) -> int:
 def _steps(actions: Sequence[Document], settled: bool) -> list[Step]:
     steps, is_part_way = list[Step](), False
     for action in actions:
-        kind, start = action["ActionType"], _moment(action, "StartTime", "Day")
-        end = _moment(action, "EndTime", "EndDay") if "EndTime" in action else start
+        kind, start = action["ActionType"], moment_of(action)
+        end = moment_of(action, "EndTime", "EndDay") if "EndTime" in action else start
         end, metres = max(end + DAY * (end < start), start), round(1000 * amount(action.get("DistanceKm")))
         journey = steps[-1] if steps and steps[-1].kind == "TRAVEL" else None
         if journey and kind == "BREAK" and (is_part_way or start < journey.end):

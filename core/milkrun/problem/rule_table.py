@@ -134,6 +134,9 @@ RULES = (
         "vehicle",
         lambda rows: rows.shifts.locked.any(axis=1),
     ),
+    Rule("soft windows", "due", "job", lambda rows: array(rows.problem.terms).soft, sketched=True),
+    Rule("prices by vehicle or day", "", "request", lambda rows: rows.problem.choosy, sketched=True),
+    Rule("CanSplitOverVehicles", "", "request", lambda rows: rows.problem.split, sketched=True),
     Rule("MaximumTimeOnBoard", "", "job", lambda rows: array(rows.problem.terms).longest_ride < NEVER),
     Rule(
         "Locking",

@@ -89,11 +89,11 @@ def _group(request: Request, rows: list[dict[str, Any]], vehicles: Any, named: s
 
 
 def shift_tables(
-    request: Request, mapped: dict[int, int], vehicles: Any, tasks: Any, tours: list[Tour], locks: Locks
+    request: Request, mapped: dict[int, int], vehicles: Any, named: set[int], tours: list[Tour], locks: Locks
 ) -> dict[str, Any]:
     rows = _plain_rows(request, mapped)
     _link(request, rows)
     _limit_cramming(request, rows, tours)
     locked = locks.tables(rows)
-    groups = _group(request, rows, vehicles, set(tasks.vehicle.tolist()))
+    groups = _group(request, rows, vehicles, named)
     return {"shifts": Shift.rows(rows), **locked, **groups}

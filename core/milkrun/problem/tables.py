@@ -20,6 +20,7 @@ VEHICLE_LEVEL, COMPARTMENT_LEVEL, SOLE_COMPARTMENT_LEVEL = range(3)
 UNSUITABLE, TOO_BIG, PAST_RADIUS, TOO_FAR = 1, 2, 4, 8
 # Where a vehicle ends, when it is not at one fixed place.
 OPEN, BEST_DEPOT = -1, -2
+GONE = -2
 
 
 class Leg(Struct):
@@ -57,6 +58,7 @@ class Task(Struct):
     place: Int32
     earliest: Int32
     latest: Int32
+    due: Int32  # before `latest` if its last window is soft
     least_work: Int32  # what it takes even when it shares its fixed time
     vehicle: Int32
     day: Int32
@@ -93,14 +95,16 @@ class Terms(Struct):
 
     per_late_second: float
     not_preferred: float
+    unplanned_cost: float
     share: float  # of its job: 1 unless it is a part
     first_preferred: Int32
     preferred: Int32
-    seed_shift: Int32  # NONE unless the seed has it
+    seed_shift: Int32  # NONE unless the seed has it; GONE if its vehicle is no more
     longest_ride: Int32  # NEVER where there is no limit
     boarded: Int32  # when its goods were loaded, if that is in the past
     whole: Int32  # the same for all the parts of a job that may be split; else NONE
     soft: bool
+    optional: bool
     stowed: bool  # its compartments are settled
 
 

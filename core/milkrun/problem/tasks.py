@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from milkrun.problem.calendar import Windows, windows_of
+from milkrun.problem.calendar import Windows, late_limit, windows_of
 from milkrun.problem.goods import Types
 from milkrun.problem.roles import Role
 from milkrun.problem.suitability import numbered
@@ -45,15 +45,20 @@ NO_DETAILS = {
 }
 
 
-def _with_windows(row: dict[str, Any], own: Windows, every: Windows) -> dict[str, Any]:
+WindowRows = list[dict[str, int]]
+
+
+def _with_windows(row: dict[str, Any], own: Windows, every: WindowRows, limits: Sequence[int] = ()) -> dict[str, Any]:
+    """`limits` has the last start for each window, if they are soft."""
     own = own or [(-NEVER, -NEVER)]
-    row.update(first_window=len(every), windows=len(own), earliest=own[0][0], latest=own[-1][1])
-    every += own
+    limits = limits or [due for _, due in own]
+    row.update(first_window=len(every), windows=len(own), earliest=own[0][0], latest=limits[-1], due=own[-1][1])
+    every += [{"opens": opens, "due": due, "closes": limit} for (opens, due), limit in zip(own, limits, strict=True)]
     return row
 
 
 def _job_rows(
-    request: Request, travel: Travel, jobs: list[Job], types: Types, windows: Windows
+    request: Request, travel: Travel, jobs: list[Job], types: Types, windows: WindowRows
 ) -> list[dict[str, Any]]:
     vehicles = {vehicle.id_string: number for number, vehicle in enumerate(request.vehicles)}
     places = [travel.place_of(job.point) for job in jobs]
@@ -81,11 +86,13 @@ def _job_rows(
             "depot_order": orders[job.depot_run_order],
             "sequence_order": min(job.sequence_order or 0, NEVER),
         }
-        rows.append(_with_windows(row, windows_of(job, request.num_days), windows))
+        own, soft = windows_of(job, request.num_days), request.soft_terms(job)
+        limits = [late_limit(job, due, soft[1], request.num_days) for _, due in own] if soft else []
+        rows.append(_with_windows(row, own, windows, limits))
     return rows
 
 
-def _other_rows(request: Request, travel: Travel, windows: Windows) -> list[dict[str, Any]]:
+def _other_rows(request: Request, travel: Travel, windows: WindowRows) -> list[dict[str, Any]]:
     rows = []
     for kind in (DEPOT, CHARGE):
         for number, depot in enumerate(request.depots):
@@ -136,7 +143,7 @@ def _cast(row: dict[str, Any], name: str, role: Role, numbers: dict[str, int]) -
 def task_tables(
     request: Request, travel: Travel, jobs: list[Job], types: Types, roles: Mapping[str, Role]
 ) -> dict[str, Any]:
-    windows: Windows = []
+    windows: WindowRows = []
     rows = _job_rows(request, travel, jobs, types, windows)
     numbers = {job.id_string: number for number, job in enumerate(jobs)}
     for number, job in enumerate(jobs):
@@ -158,7 +165,7 @@ def task_tables(
         job_ties += own
     return {
         "tasks": Task.rows(rows + _other_rows(request, travel, windows)),
-        "windows": Window.rows([{"opens": opens, "closes": closes, "due": closes} for opens, closes in windows]),
+        "windows": Window.rows(windows),
         "ties": Tie.rows(ties),
         "tie_members": members,
         "job_ties": job_ties,

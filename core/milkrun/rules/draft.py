@@ -41,6 +41,8 @@ class Aim(Struct):
     load_rank: float
     cram: float
     elastic: bool  # blame measures how far the rules are strained, and not the penalties
+    outsourcing: float  # on the UnplannedCost of jobs that are left
+    calls: float  # so that a job is split no more than pays
 
 
 class Route(Struct):

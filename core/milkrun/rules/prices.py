@@ -54,6 +54,10 @@ def note_lateness(draft: Draft, index: int) -> None:
     terms = draft.problem.terms[stop.task]
     if not terms.soft:
         return
+    if stop.unbound:  # a further part of one call
+        stop.late = draft.stops[index - 1].late
+        trial.lateness += stop.late * terms.per_late_second
+        return
     due = due_at(draft.problem, stop.task, now)
     stop.late, bend = max(now - due, 0), trial.waited + max(due - now, 0)
     trial.lateness += stop.late * terms.per_late_second

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from milkrun.jit import inline, kernel
+from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import CHARGE, DAY, DEPOT, NEVER, NIGHT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, forbid
+
+HALF = 0.500001  # so that a sum of shares rounds the same way in any order
 
 
 @inline
@@ -26,6 +28,22 @@ def continues_call(draft: Draft, index: int) -> bool:
     return whole != NONE and whole == draft.problem.terms[draft.stops[index - 1].task].whole
 
 
+@entry
+def _share_of_call(draft: Draft, index: int, seconds: int) -> int:
+    terms, before, first = draft.problem.terms, 0.0, index
+    while continues_call(draft, first):
+        first -= 1
+        before += terms[draft.stops[first].task].share
+    after = before + terms[draft.stops[index].task].share
+    return int(after * seconds + HALF) - int(before * seconds + HALF)
+
+
+@inline
+def share_of(draft: Draft, index: int, seconds: int) -> int:
+    """Of its job's time. A call is rounded as a whole, so that it takes as long however the job was cut."""
+    return _share_of_call(draft, index, seconds) if draft.problem.split else seconds
+
+
 @kernel
 def time_stops(draft: Draft) -> None:
     """The first job at a site carries the longest fixed time of all the jobs done there in a row."""
@@ -38,8 +56,9 @@ def time_stops(draft: Draft) -> None:
         elif stop.kind < DEPOT:
             stop.same_site = index > 0 and tasks[draft.stops[index - 1].task].site == task.site
             fixed = max(fixed, task.fixed)
-            own_doorstep = 0 if stop.same_site and continues_call(draft, index) else doorstep
-            stop.work = task.service + own_doorstep + (0 if stop.same_site else fixed)
+            stop.unbound = continues_call(draft, index)  # the window bounds only the start of the call
+            stop.work = share_of(draft, index, task.service)
+            stop.work += (0 if stop.unbound else doorstep) + (0 if stop.same_site else fixed)
             fixed = fixed if stop.same_site else 0
             stop.release = max(stop.release, task.ready)
         elif stop.kind == DEPOT:

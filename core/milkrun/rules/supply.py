@@ -7,6 +7,7 @@ from milkrun.problem.numbering import needs_depot
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import QUICK, STOCK_CHARGES, Draft, Stop, breach, forbid, pay
+from milkrun.rules.service import share_of
 from milkrun.rules.stock import draw_stock, has_stock, redraw_replaced, stock_charge, undraw_draft
 
 # What counts against a depot visit as the one for a job, least first.
@@ -222,7 +223,7 @@ def carry_via_depot(draft: Draft, index: int) -> None:
     elif stop.objections >= OUT_OF_ORDER:
         breach(draft, faults.STOCK if stop.objections >= OUT_OF_STOCK else faults.ORDER, index)
     visit = draft.stops[stop.visit]
-    visit.work += task.load_time
+    visit.work += share_of(draft, index, task.load_time)
     if stop.kind == DELIVER:
         stop.on, stop.off = stop.visit, index
         visit.loads += 1

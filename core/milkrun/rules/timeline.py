@@ -178,7 +178,7 @@ def follow_duty(draft: Draft, duty: Duty, shift: int) -> None:
         if own.locked and index <= own.locked:
             last_place, place = place, _keep_the_way(draft, duty, place, index)
             between_jobs &= place == last_place
-        if stop.place != place or (between_jobs and draft.problem.minimum_between_jobs):
+        if stop.place != place or (between_jobs and draft.problem.minimum_between_jobs and not stop.unbound):
             drive(draft, duty, place, stop.place)
         place = stop.place
         _serve(draft, duty, index)

@@ -49,5 +49,6 @@ def appraise(problem: Problem, aim: Aim, route: Route) -> None:
         + aim.shifts * route.days
         + aim.lateness * shift.day * route.jobs
         - aim.cram * route.crammed
+        + aim.calls * route.calls
         + route.guidance
     )

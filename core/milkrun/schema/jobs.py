@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal
 
+from pydantic import Field
+
 from milkrun.schema.places import Site
 from milkrun.schema.values import (
     Amount,
@@ -18,6 +20,7 @@ from milkrun.schema.values import (
     Money,
     Ordinal,
     Text,
+    Texts,
     one_of,
 )
 from milkrun.schema.wire import key
@@ -42,6 +45,10 @@ class Job(Site):
     type: Maybe[Text] = key(None, "Its stock type. By default the first that a depot's Stock or a vehicle names.")
     weight_kg: Amount = key(0.0, "The goods' weight, for road restrictions. Quantities is what fills a vehicle.")
     can_split_over_compartment: bool = key(False, "The goods may be spread over several compartments.")
+    can_split_over_vehicles: bool = key(False, "A delivery or collection may be spread over trips and vehicles.")
+    minimum_split_quantity: Annotated[Amount, Field(ge=1e-6)] = key(
+        1.0, "Its parts are multiples of this much of the first quantity, but for one remainder."
+    )
     adr_tunnel_restriction_code: Maybe[TunnelCode] = key(
         None, "The goods may not pass tunnels of this ADR category or a later one.", alias="ADRTunnelRestrictionCode"
     )
@@ -56,6 +63,11 @@ class Job(Site):
 
     priority: Ordinal | None = key(None, "1 is planned first. By default one below the lowest that any job gives.")
     revenue_income: Money = key(0.0, "Lost if the job is left. Within a priority, the least revenue is left.")
+    unplanned_cost: Money | None = key(None, "What a subcontractor would charge. The job is left if that is cheaper.")
+    late_cost_per_minute: Money | None = key(None, "Makes its windows soft, at this price. By default the request's.")
+    maximum_lateness: Duration | None = key(None, "Makes its windows soft, up to this. By default the request's.")
+    preferred_vehicles: Texts = key((), "The vehicles that do it without NotPreferredCost.")
+    not_preferred_cost: Money = key(0.0, "Paid if a vehicle that is not in PreferredVehicles does it.")
 
     include_vehicle_characteristics: Groups = key((), "A vehicle must have every label of one of these groups.")
     exclude_vehicle_characteristics: Groups = key(
@@ -74,3 +86,11 @@ class Job(Site):
     day: Day | None = key(None, "The only day on which it may be done.")
     run_order: Count | None = key(None, "A forced job's place in its shift, lowest first.")
     depot_run_order: Count | None = key(None, "The place of its depot visit, on the same scale as RunOrder.")
+
+    @property
+    def may_be_split(self) -> bool:
+        """Courier pairs apart, which only the request as a whole can tell."""
+        is_large = (
+            self.service != "visit" and bool(self.quantities) and self.quantities[0] > self.minimum_split_quantity
+        )
+        return self.can_split_over_vehicles and is_large and self.run_order is None and self.depot_run_order is None

@@ -13,6 +13,7 @@ from milkrun.schema.wire import WireModel, key
 
 # Run sheets show these keys of a job or a depot, whatever they hold, and whether or not the request echoes them.
 CONTACT_KEYS = ("Address", "Phone", "Notes")
+GEOHASH_LENGTH = 9
 
 
 class Point(NamedTuple):
@@ -21,6 +22,9 @@ class Point(NamedTuple):
     lat: float
     lon: float
     geohash: str | None = None
+
+    def as_geohash(self) -> str:
+        return self.geohash or pygeohash.encode(self.lat, self.lon, GEOHASH_LENGTH)
 
 
 def point_of(geohash: str | None, lat_long: tuple[float, float] | None) -> Point | None:

@@ -29,17 +29,24 @@ class Stake(NamedTuple):
 OBLIGED = Stake(0, 0.0, 1.0)
 
 
+def optional_jobs(request: Request) -> set[str]:
+    """Those that a subcontractor may take. A price on either half of a courier pair makes both optional."""
+    priced = {job.id_string for job in request.jobs if job.unplanned_cost is not None}
+    pairs = [{job.id_string, job.connected} for job in request.jobs if job.connected]
+    return priced.union(*(pair for pair in pairs if pair & priced))
+
+
 def stakes(request: Request, strict: bool) -> dict[str, Stake]:
-    """Levels start at 1."""
+    """Levels start at 1. An optional job has nothing at stake but its price, which is part of Cost."""
     lowest = max((job.priority or 0 for job in request.jobs), default=0) + 1
     priorities = sorted({job.priority or lowest for job in request.jobs})
     levels = {priority: level + 1 for level, priority in enumerate(priorities)}
-    found = {}
+    found, optional = {}, optional_jobs(request)
     for job in request.jobs:
         priority = job.priority or lowest
         weight = 1.0 if strict else 2.0 ** min(priorities[-1] - priority, MOST_DOUBLINGS)
         found[job.id_string] = Stake(levels[priority] if strict else 1, job.revenue_income * weight, weight)
-    return found
+    return found | dict.fromkeys(optional, Stake(len(levels), 0.0, 0.0))
 
 
 def losses(unplanned: Iterable[Stake]) -> tuple[float, ...]:
@@ -48,7 +55,8 @@ def losses(unplanned: Iterable[Stake]) -> tuple[float, ...]:
     for stake in unplanned:
         revenue[stake.level] += stake.revenue
         weight[stake.level] += stake.weight
-    return tuple(part for level in sorted(weight) for part in (-level, round(revenue[level], 6), weight[level]))
+    levels = sorted(level for level in weight if weight[level])
+    return tuple(part for level in levels for part in (-level, round(revenue[level], 6), round(weight[level], 6)))
 
 
 def objective_weights(choice: str, weights: Sequence[OutputWeight]) -> dict[str, float]:
@@ -61,7 +69,7 @@ def objective_weights(choice: str, weights: Sequence[OutputWeight]) -> dict[str,
     return dict(total)
 
 
-def standing(obliged_left: int, blame: float, unplanned: Iterable[Stake]) -> tuple[Any, ...]:
+def standing(obliged_left: float, blame: float, unplanned: Iterable[Stake]) -> tuple[Any, ...]:
     """All that outranks the objectives. Blame is the penalties, and BREACH_BLAME for each."""
     return obliged_left, round(blame, 5), losses(unplanned)
 
@@ -86,7 +94,9 @@ def score(
 
 def _obliged(request: Request) -> set[str]:
     """The jobs that are planned whatever they break."""
-    forced = {job.id_string for job in request.jobs if request.plan_all_jobs or (job.vehicle and job.day)}
+    forced = {job.id_string for job in request.jobs if job.vehicle and job.day}
+    if request.plan_all_jobs:
+        forced |= {job.id_string for job in request.jobs} - optional_jobs(request)
     groups = [{job.id_string, job.connected} for job in request.jobs if job.connected]
     groups += [set(rule.jobs) for rule in request.job_constraints if rule.all_or_none]
     while more := {name for group in groups if group & forced for name in group} - forced:

@@ -156,6 +156,8 @@ class Request(WireModel):
     balance_grain_time: Interval = key(900, "Differences in balance are counted in steps of this size.")
     plan_all_jobs: bool = key(False, "Plans every job that can be reached, breaking rules at a penalty if it must.")
     enable_excess_q1: bool = key(False, "A seed may overload the first quantity, by MaximumExcessPercentQ1.")
+    late_cost_per_minute: Money | None = key(None, "Makes jobs' windows soft: work may start late, at this price.")
+    maximum_lateness: Duration | None = key(None, "Makes jobs' windows soft: work may start up to this late.")
     late_jobs_factor: Money = key(100.0, "The penalty for each late job.")
     late_minutes_factor: Money = key(10.0, "The penalty for each minute late.")
     overtime_minutes_factor: Money = key(10.0, "The penalty for each minute past the allowed overtime.")
@@ -166,6 +168,7 @@ class Request(WireModel):
     prior_request_id: Maybe[Text] = key(
         None, "An earlier run of the service, whose plan and cached matrices to start from.", alias="PriorRequestID"
     )
+    change_cost: Money = key(0.0, "Paid for each job of the seed's first plan that goes to another vehicle or day.")
     default_km_per_job_cram_limit: Amount = key(1.05, "How many times its kilometres a job a Locking shift may reach.")
 
     total_run_time: Annotated[Duration, _at_most(limits.MAX_RUN_TIME, "24 h")] = key(
@@ -239,6 +242,17 @@ class Request(WireModel):
     def now(self) -> int | None:
         """CurrentDateTime, as `seconds_at` gives it."""
         return self.seconds_at(self.current_date_time) if self.current_date_time else None
+
+    def soft_terms(self, job: Job) -> tuple[float, int | None] | None:
+        """The job's price for a minute late, and the most that it may be late. None if its windows are hard."""
+        price = self.late_cost_per_minute if job.late_cost_per_minute is None else job.late_cost_per_minute
+        most = self.maximum_lateness if job.maximum_lateness is None else job.maximum_lateness
+        return (price or 0.0, most) if job.time_windows and most != 0 and (price, most) != (None, None) else None
+
+    def split_jobs(self) -> list[Job]:
+        """Those that may be spread over trips and vehicles."""
+        pickups = {job.connected for job in self.jobs}
+        return [job for job in self.jobs if job.may_be_split and not job.connected and job.id_string not in pickups]
 
     def depots_of(self, vehicle: Vehicle) -> list[Depot]:
         """The depots that a vehicle may use, in the order of the map."""

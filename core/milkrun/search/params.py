@@ -40,6 +40,10 @@ USUAL_SETTINGS = {
     "tail_allowance": 3,
     "route_split_rate": 0.05,
     "downsizing_rate": 0.05,
+    "outsourced_tried": 12,
+    "cluster_rate": 0.05,
+    "cluster_tried": 50,  # enough to pay for a route
+    "pooling_rate": 0.5,
     "upsizing_rate": 0.15,  # at every insertion it locks a fleet into its large vehicles
     "neighbours": 80,
     "sure_neighbours": 10,
@@ -196,3 +200,11 @@ POST_SECONDS = 1.0  # how long a plan takes to reach another worker, in a short 
 POSTING_INTERVAL = 0.25
 LEADER_LOST_AFTER = 0.25  # of the run, with no order
 IDLE_SECONDS = 0.05
+
+# Optional jobs
+TRADE_RATE = 0.004  # each is the work of several iterations
+CHOICE_HOPS = 100  # what a job of mean revenue is worth while jobs are being chosen: distance only breaks ties
+CHOICE_HEATS = (40.0, 4.0)  # at first, a job of nearly half the mean revenue is given up lightly
+CHOICE_SHARE = 0.7  # of a round
+CHOICE_EFFORT = 1500  # iterations a job. Past this, another annealing gains more than a longer one
+LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one of the contested priority

@@ -37,7 +37,7 @@ class Laden(Shape):
     payload: list[float] | None = optional("With OutputPayloadQuantities, the load afterwards.")
 
 
-class ShiftStart(Placed, AnyAction):
+class ShiftStart(Laden, Placed, AnyAction):
     """The first action of a shift or tour."""
 
     action_type: Literal["SHIFTSTART"] = key(_KIND)
@@ -106,6 +106,7 @@ class LoadUnload(Laden, Placed, Lasting, AnyAction):
     depot: str = key("The depot's IdString.")
     load: list[str] = key("The jobs whose goods are loaded.")
     unload: list[str] = key("The jobs whose goods are unloaded.")
+    parts: dict[str, list[float]] | None = optional("The quantities that it moves of each job that may be split.")
 
 
 class Charge(Placed, Lasting, AnyAction):

@@ -12,10 +12,10 @@ from pathlib import Path
 import milkrun
 
 from .properties import PROPERTIES
-from .requests import any_features, many_days
+from .requests import any_features, many_days, priced
 from .shrink import shrink
 
-FAMILIES = {family.__name__: family for family in (any_features, many_days)}
+FAMILIES = {family.__name__: family for family in (any_features, many_days, priced)}
 HANG_SECONDS = 60
 
 

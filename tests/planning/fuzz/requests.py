@@ -7,6 +7,7 @@ from .basics import add_characteristics, add_places_and_fleet
 from .draft import Draft
 from .drivers import add_drivers
 from .goods import add_compulsion, add_job_rules, add_stock_types
+from .prices import add_prices_and_limits
 from .travel import add_travel
 
 
@@ -17,6 +18,15 @@ def any_features(seed):
     for add in (add_drivers, add_characteristics, add_stock_types, add_job_rules, add_compulsion, add_travel):
         add(draft)
     return _finished(draft)
+
+
+def priced(seed):
+    """Any features, and prices and limits on top of them."""
+    body = any_features(seed)
+    draft = Draft(Random(f"priced{seed}"), body["NumDays"], 40)
+    draft.body, draft.appetite = body, 0.4
+    add_prices_and_limits(draft)
+    return body
 
 
 def many_days(seed):

@@ -348,3 +348,61 @@ def missing_roads(d):
         ends = tuple(first["LocationLatLong"]), tuple(second["LocationLatLong"])
         if all(places.count(end) == 1 and end not in home for end in ends):
             d.one_way.append(ends)
+
+
+@rule
+def soft_windows(d):
+    """Each job is served as late as it may be."""
+    yield
+    plan = yield
+    times = begins(plan)
+    for one in d.jobs:
+        moment, late = times[one["IdString"]], d.rng.randint(1, 1200)
+        if "TimeWindows" not in one:
+            due = moment % DAY - late
+            one["TimeWindows"] = [{"Day": moment // DAY + 1, "Windows": [[f"{due - 1800}s", f"{due}s"]]}]
+            one["MaximumLateness"] = f"{late + d.rng.randint(0, 900)}s"
+            next(action for action in plan.actions() if action.get("JobId") == one["IdString"])["LateSecond"] = late
+
+
+@rule
+def time_on_board(d):
+    d.services += ["collection", "courier"]
+    yield
+    plan, boarded, named = (yield), {}, {one["IdString"]: one for one in d.jobs}
+    for action in plan.actions("LOAD_UNLOAD", "DELIVER", "COLLECT"):
+        name, start = action.get("IdString"), (action["Day"] - 1) * DAY + seconds(action["StartTime"])
+        delivered = [named[name].get("Connected", name)] if action["ActionType"] == "DELIVER" else []
+        for load in delivered + action.get("Unload", []):
+            named[load]["MaximumTimeOnBoard"] = f"{start - boarded[load] + d.rng.randint(0, 1800)}s"
+        boarded |= dict.fromkeys(action.get("Load", [name]), start + length(action))
+
+
+@rule
+def maximum_jobs(d):
+    yield
+    for vehicle in d.vehicles:
+        vehicle["MaximumJobs"] = max(len(shift.jobs) for shift in d.shifts if shift.vehicle is vehicle)
+
+
+@rule
+def prices(d):
+    """None of them costs the drawn plan anything, and no job is worth outsourcing."""
+    yield
+    for shift in d.shifts:
+        shift.vehicle["CostPerDrivingHour"] = 30
+        for one in shift.jobs:
+            one |= {"PreferredVehicles": [shift.vehicle["IdString"]], "NotPreferredCost": d.rng.randint(0, 9)}
+            one |= {"UnplannedCost": 10**5} if d.rng.random() < 0.3 else {}
+
+
+@rule
+def splits(d):
+    yield
+    plan = yield
+    for one in d.rng.sample(d.jobs, len(d.jobs) // 8):
+        if one.get("Service") != "visit" and not d.is_couriered(one):
+            one["CanSplitOverVehicles"] = True
+            next(action for action in plan.actions() if action.get("JobId") == one["IdString"])["Quantities"] = one[
+                "Quantities"
+            ]

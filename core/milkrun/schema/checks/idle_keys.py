@@ -34,6 +34,7 @@ def warn_of_idle_keys(request: Request, notes: Notes) -> None:
     _top_level(request, notes)
     _fleet(request, notes)
     _jobs(request, notes)
+    _prices_and_limits(request, notes)
 
 
 def _idle(notes: Notes, owner: WireModel, attribute: str, why: str) -> None:
@@ -118,6 +119,30 @@ def _jobs(request: Request, notes: Notes) -> None:
                 about(notes, job).warn("no depot", f"a {job.service} needs a depot, and Depots is empty")
             if job.type is None and len(types) > 1:
                 about(notes, job).warn("no type", f"it has no Type, so it is taken to be {shown(types[0])}")
+
+
+def _prices_and_limits(request: Request, notes: Notes) -> None:
+    if not any(job.time_windows for job in request.jobs):
+        for attribute in ("late_cost_per_minute", "maximum_lateness"):
+            _idle(notes, request, attribute, "as no job has TimeWindows")
+    if not (request.solution_set or request.prior_request_id):
+        _idle(notes, request, "change_cost", "without an earlier plan to change")
+    pickups = {job.connected for job in request.jobs}
+    for job in request.jobs:
+        idle = {
+            "without TimeWindows": not job.time_windows and ("late_cost_per_minute", "maximum_lateness"),
+            "without PreferredVehicles": not job.preferred_vehicles and ("not_preferred_cost",),
+            "without NotPreferredCost": not job.not_preferred_cost and ("preferred_vehicles",),
+            "without CanSplitOverVehicles": not job.can_split_over_vehicles and ("minimum_split_quantity",),
+            "on a visit": job.service == "visit" and ("maximum_time_on_board", "can_split_over_vehicles"),
+            "on a courier pair": (job.connected or job.id_string in pickups) and ("can_split_over_vehicles",),
+            "beside RunOrder": (job.run_order, job.depot_run_order) != (None, None) and ("can_split_over_vehicles",),
+            "on a job that is forced": job.vehicle and job.day and ("unplanned_cost",),
+            "beside UnplannedCost": job.unplanned_cost is not None and ("priority",),
+        }
+        for why, attributes in idle.items():
+            for attribute in attributes or ():
+                _idle(notes, job, attribute, why)
 
 
 def _courier(drop: Job, pickup: Job, notes: Notes) -> None:

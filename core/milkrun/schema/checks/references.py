@@ -41,6 +41,8 @@ def check_references(request: Request, findings: Findings) -> None:
         refers(vehicle, "Type", vehicle.type if vehicle.given("type") else None, "vehicle profile")
     for job in request.jobs:
         refers(job, "Vehicle", job.vehicle, "vehicle")
+        for name in job.preferred_vehicles:
+            refers(job, "PreferredVehicles", name, "vehicle")
         refers(job, "Connected", job.connected, "job")
         for key, order in (("RunOrder", job.run_order), ("DepotRunOrder", job.depot_run_order)):
             if order is not None and (job.vehicle is None or job.day is None):

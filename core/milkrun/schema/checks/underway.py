@@ -92,10 +92,10 @@ class _Cargo:
 
     def _against_holding(self, vehicle: Vehicle, name: str) -> str | None:
         holder = self.holders.setdefault(name, vehicle.id_string)
-        if holder != vehicle.id_string:
+        if holder != vehicle.id_string and not self.jobs[name].may_be_split:
             return f"so has Vehicle {shown(holder)}"
         for job in (self.jobs[name], self.jobs[self.drops.get(name, name)]):
-            if job.vehicle not in (None, holder):
+            if job.vehicle not in (None, vehicle.id_string):
                 return f"the Vehicle of Job {shown(job.id_string)} is {shown(job.vehicle)}"
         if self.jobs[name].service == "collection" and name not in self.drops and not self.request.depots_of(vehicle):
             return "the vehicle has no depot to take it to"
@@ -116,7 +116,7 @@ class _Cargo:
             return "there is no such job"
         if name in self.done or self.drops.get(name) in self.done:
             return "it is in DoneJobs"
-        if job.service == "collection" and name in state.on_board:
+        if job.service == "collection" and name in state.on_board and not job.may_be_split:
             return "it has been collected: it is in OnBoard"
         if job.service == "delivery" and (job.connected or name) not in state.on_board:
             return "its goods are not in OnBoard"

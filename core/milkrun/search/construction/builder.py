@@ -22,8 +22,9 @@ class Builder:
     def __init__(self, searcher: Searcher, objective: Objective, weights: Weights) -> None:
         self.searcher, self.objective, self.problem = searcher, objective, searcher.problem
         searcher.aim_at(weights)
-        self.prospects = Prospects(searcher.stats, objective)
         self.nothing = searcher.solution()
+        load_seed(searcher, objective, searcher.stats.model.fixed_parts, as_it_stands=False)
+        self.prospects = Prospects(searcher.stats, objective, searcher.solution())
         groups = array(self.problem.shifts).group.reshape(-1, self.problem.days)
         ranks, alike = array(self.problem.vehicles).load_rank, defaultdict(list)
         for vehicle in np.argsort(ranks, kind="stable").tolist():
@@ -31,7 +32,8 @@ class Builder:
         self.ranked_fleets = [fleet for fleet in alike.values() if ranks[fleet[0]] != ranks[fleet[-1]]]
 
     def first_plans(self) -> list[Solution]:
-        seeds, plans = self.searcher.stats.model.seeds or [[]], []
+        model = self.searcher.stats.model
+        seeds, plans = model.seeds or [model.fixed_parts], []
         jobs = array(self.problem.tasks)[: self.problem.jobs]
         forced = jobs.may_break_rules[~jobs.locked]
         readings = (False, True) if seeds[0] and forced.any() and not forced.all() else (False,)
@@ -44,13 +46,18 @@ class Builder:
 
     def _completed(self, start: Solution) -> list[Solution]:
         """Hard jobs first fits the most in. If some are still left out, they had better be the least important."""
-        plans, hopeless = [], array(self.problem.tasks).hopeless
+        plans, hopeless = [], self.searcher.stats.jobs.hopeless | self.objective.table.optional
         for scarce_first in (True, False):
             self.searcher.load(start)
             self.searcher.place_unplanned(scarce_first)
+            self.searcher.place_outsourced(whether_or_not_they_pay=False)
+            self.searcher.drop_partial_bundles()
             plans.append(self.finish(self.searcher.solution()))
             if hopeless[plans[-1].unplanned(self.problem)].all():
                 break
+        if self.searcher.search.outsourced.count:
+            self.searcher.place_outsourced(whether_or_not_they_pay=True)
+            plans.append(self.finish(self.searcher.solution()))
         return plans
 
     def finish(self, solution: Solution) -> Solution:
@@ -64,7 +71,10 @@ class Builder:
 
     def with_all_that_fits(self, solution: Solution) -> Solution:
         """Tries each unplanned job in every position, so that FLEET_FULL is true of the plan as it stands."""
-        searcher, unplanned = self.searcher, len(solution.unplanned(self.problem))
+        searcher, unplanned = (
+            self.searcher,
+            int((~self.objective.table.optional[solution.unplanned(self.problem)]).sum()),
+        )
         if unplanned == 0:
             return solution
         searcher.load(solution)

@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 
 from milkrun.search.control.fleet_minimisation import RoomMaker
+from milkrun.search.control.job_choice import choose_jobs
 from milkrun.search.control.monitor import Monitor
 from milkrun.search.control.population import Population
 from milkrun.search.parallel.distributed import FINISHED, OtherWorkers
@@ -16,6 +17,7 @@ from milkrun.search.parallel.exchange import Exchange
 from milkrun.search.parallel.threads import Cooling, Threads
 from milkrun.search.params import (
     BREEDING_FROM,
+    CHOICE_SHARE,
     COLDEST,
     HOTTEST,
     HURRIED_COLDEST,
@@ -86,8 +88,14 @@ class Strategy:
         if weights is self.weights and (fuller := room_maker.fit_more_jobs(solution, seconds)) is not solution:
             solution = fuller
             self.monitor.admit(solution)
+        if weights is self.weights:
+            seconds_left = ends - self.timer.now()
+            if (richer := choose_jobs(self.monitor, solution, weights, CHOICE_SHARE * seconds_left)) is not solution:
+                solution = richer
+                self.monitor.admit(solution)
         share = share_for_saving_vehicles(self.objective, solution, weights)
-        if share > MODEST_SHARE and share * self._effort(seconds) > SAVING_FROM:
+        must_serve_all = not self.objective.table.optional.any()  # or a route would be saved by outsourcing it
+        if must_serve_all and share > MODEST_SHARE and share * self._effort(seconds) > SAVING_FROM:
             solution = room_maker.save_vehicles(solution, share * seconds)
             self.monitor.admit(solution)
         if not self.monitor.is_over():
@@ -118,7 +126,7 @@ class Strategy:
 
     def _rounds(self) -> None:
         monitor, seconds = self.monitor, 0.1 + self.problem.jobs / 2000
-        longest, seeded = 0.9 * monitor.patience, self.objective.model.seeded
+        longest, seeded = 0.9 * monitor.patience, bool(self.objective.model.seeds)
         monitor.restart_patience()
         for number in count():
             left = monitor.deadline - self.timer.now()

@@ -24,7 +24,7 @@ class FixedCostSchedule:
     def __init__(self, searchers: Sequence[Searcher], solution: Solution) -> None:
         self.searchers, problem, search, aim = searchers, searchers[0].problem, searchers[0].search, searchers[0].aim
         fixed = max(aim.cost * searchers[0].stats.per_day + aim.shifts, 0.0) if search.traits.insertions_cost else 0.0
-        self.eased = 0.0 if search.settings.thorough else fixed
+        self.eased = 0.0 if search.settings.thorough or search.traits.has_options else fixed
         self.full = FULL * problem.jobs / max(len(solution.duties), 1)
         self.subsidy = 0.0
         if has_long_timed_routes(searchers[0], solution) and not fixed:

@@ -37,7 +37,9 @@ class InstanceStats:
         self.model, problem = model, model.problem
         self.rules, self.vehicles = RulesInUse(problem), array(problem.vehicles)
         self.jobs = array(problem.tasks)[: problem.jobs]
-        self.timed = np.ptp(self.jobs.earliest) > 0 or np.ptp(self.jobs.latest) > 0
+        self.timed = np.ptp(self.jobs.earliest) > 0 or np.ptp(self.jobs.due) > 0
+        terms = array(problem.terms)
+        self.least_late_price = float(terms.per_late_second[terms.soft].min()) if problem.soft else 0.0
         self.layer = int(array(problem.roads).layer[self.vehicles.roads[0]])
         self.neighbours = self._find_neighbours(executor)
         nearest = self.jobs.place[self.neighbours.job[:, :SCALE_NEIGHBOURS]]
@@ -143,9 +145,10 @@ class InstanceStats:
             unit = sum(map(abs, weights.values())) / 100 or 1.0
         slight_cost = 1e-3 * unit / (cost_unit or 1.0) if set(weights) != {"Cost"} else 0.0
         balance, slight = weights.get("BalanceMinutes", 0.0) / 60, TIE_BREAK * unit
+        cost = weights.get("Cost", 0.0) + slight_cost
         direction = DAY_PREFERENCE.get(self.model.request.plan_profile, 0)
         fields = {
-            "cost": weights.get("Cost", 0.0) + slight_cost,
+            "cost": cost,
             "metres": weights.get("DistanceKm", 0.0) / 1000 + slight / self.hop_metres,
             "carbon": weights.get("CarbonKg", 0.0),
             # A detour evens out the shifts as well as moved work does, so time must cost what it could gain.
@@ -154,6 +157,11 @@ class InstanceStats:
             "shifts": weights.get("ShiftsNumber", 0.0),
             "balance": balance,
             "spread": max(balance, 0.0) / (4 * 3600),
+            # Unless the user weighs cost, it still decides what is outsourced: else nothing would be worth the drive.
+            "outsourcing": cost
+            if self.model.request.final_output_weights and "Cost" in weights
+            else (unit / cost_unit if cost_unit else cost),
+            "calls": slight,
             "easing": 0.0,
             "lateness": direction * slight / 100,
             "load_rank": slight / 100 / DAY,
@@ -202,4 +210,5 @@ class InstanceStats:
             "mixed_fleet": problem.days == 1 and len(np.unique(array(problem.room), axis=0)) > 1,
             "sheds": charges or stays_out,
             "timed": self.timed,
+            "most_late": int((array(problem.windows).closes - array(problem.windows).due).max()),
         }

@@ -27,14 +27,16 @@ def _shortest_ways(lengths: Any, direct: Any) -> Any:
 
 
 class Prospects:
-    def __init__(self, stats: InstanceStats, objective: Objective) -> None:
+    def __init__(self, stats: InstanceStats, objective: Objective, fixed_parts: Solution) -> None:
         self.stats, self.objective = stats, objective
+        self.fixed_parts = fixed_parts  # of routes that are locked or under way: even an empty plan has them
         self._faults, self._short_cuts = dict[int, int](), dict[int, bool]()
 
     @cached_property
     def _empty(self) -> Searcher:
         searcher = Searcher(self.stats, self.objective, np.random.default_rng(0))
         searcher.aim_at(COST)
+        searcher.load(self.fixed_parts)
         searcher.look_everywhere(MOST_DIAGNOSES)
         return searcher
 
@@ -66,7 +68,7 @@ class Prospects:
     def hopeful(self, solution: Solution) -> list[int]:
         """The unplanned jobs that more room, or the company of others, could bring in. The most important first."""
         jobs, stakes = solution.unplanned(self.stats.model.problem), self.objective.table
-        jobs = jobs[~self.stats.jobs.hopeless[jobs]]
+        jobs = jobs[~(self.stats.jobs.hopeless | stakes.optional)[jobs]]
         ranked = jobs[np.lexsort((-stakes.weight[jobs], -stakes.revenue[jobs], stakes.level[jobs]))].tolist()
         fitting = list(islice((job for job in ranked if self.fault_alone(job) == FITS), MOST_FORCED + 1))
         if len(fitting) > MOST_FORCED:

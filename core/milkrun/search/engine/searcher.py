@@ -12,10 +12,10 @@ from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.settings import settings_for
-from milkrun.search.insertion.best import BY_FORCE, UNDER_STRAIN
-from milkrun.search.operators.annealing import place_job
+from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, IF_LEGAL, UNDER_STRAIN
+from milkrun.search.operators.annealing import drop_bundle, place_job
 from milkrun.search.operators.relief import eject
-from milkrun.search.operators.tidying import join_calls, prefer_shifts, straighten_routes
+from milkrun.search.operators.tidying import join_calls, keep_seed_vehicles, prefer_shifts, straighten_routes
 from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
@@ -138,7 +138,7 @@ class Searcher:
             draft=self._drafts[0],
             kept=self._drafts[1],
             ledger=ledger,
-            **{name: new_index_set(jobs) for name in ("unplanned", "movable", "moved")},
+            **{name: new_index_set(jobs) for name in ("unplanned", "outsourced", "movable", "moved")},
             **_plan_tables(problem),
         )
         self.unit = 1.0
@@ -168,11 +168,13 @@ class Searcher:
         self.search.traits.insertions_cost = not (
             pays_to_open or fields["cram"] or fields["balance"] or min(weights.values()) < 0
         )
+        self.search.traits.least_late_value = fields["cost"] * self.stats.least_late_price
         self.search.traits.sketches = self.search.traits.insertions_cost and self.stats.is_sketchable
         self.search.traits.hop = self.unit
         array(self.search.placing.least_opening)[:] = -UNBOUNDED
 
     def load(self, solution: Solution) -> None:
+        self.search.traits.has_options = array(self.search.stakes).optional.any()
         restore(self.search, solution.snapshot)
 
     def solution(self) -> Solution:
@@ -198,6 +200,19 @@ class Searcher:
         for job in jobs[np.lexsort((-shaken, self.stats.choice[jobs], run_order, *importance))].tolist():
             place_job(self.search, job, BY_FORCE)
 
+    def place_outsourced(self, whether_or_not_they_pay: bool) -> None:
+        """The dearest first."""
+        jobs = array(self.search.outsourced.items)[: self.search.outsourced.count].copy()
+        for job in jobs[np.argsort(-array(self.search.stakes).budget[jobs], kind="stable")].tolist():
+            place_job(self.search, job, IF_LEGAL if whether_or_not_they_pay else IF_CHEAP)
+
+    def drop_partial_bundles(self) -> None:
+        jobs, route_of = array(self.problem.tasks)[: self.problem.jobs], array(self.search.ledger.route_of)
+        for job in np.flatnonzero(
+            (route_of == NONE) & (route_of[jobs.bundle] != NONE) & ~jobs.may_break_rules
+        ).tolist():
+            drop_bundle(self.search, job)
+
     def force(self, jobs: list[int]) -> None:
         """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
         array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
@@ -222,6 +237,8 @@ class Searcher:
         if request.activate_balance_objective or self.aim.balance:
             straighten_routes(self.search)
         join_calls(self.search)
+        if self.stats.model.seeds:
+            keep_seed_vehicles(self.search)
         if self.aim.lateness or np.ptp(self.stats.vehicles.load_rank):
             prefer_shifts(self.search)
 

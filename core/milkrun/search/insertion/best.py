@@ -53,6 +53,17 @@ def _bound_vehicle(search: Search, job: int) -> int:
     return task.vehicle
 
 
+@kernel
+def _try_favoured_routes(search: Search, job: int) -> None:
+    """Where the job costs nothing extra. They may pass none of its neighbours."""
+    problem, terms, duties = search.problem, search.problem.terms[job], search.ledger.duties
+    if problem.change_cost and terms.seed_shift >= 0:
+        _try_whole(search, duties[terms.seed_shift].route, job)
+    for number in range(terms.first_preferred, terms.first_preferred + min(terms.preferred, FAR_ROUTES_TRIED)):
+        for day in range(problem.days):
+            _try_whole(search, duties[problem.preferred[number] * problem.days + day].route, job)
+
+
 @inline
 def _try_used_routes(search: Search, job: int, vehicle: int) -> None:
     problem, task = search.problem, search.problem.tasks[job]
@@ -125,6 +136,8 @@ def _find_place(search: Search, job: int, budget: float, need: int) -> None:
     """Likely places come first, and each stage is decided before the next: its best rules out most of what follows."""
     begin_placing(search, job, budget)
     vehicle, in_need = _bound_vehicle(search, job), need != IF_CHEAP
+    if search.problem.choosy and vehicle == NONE:
+        _try_favoured_routes(search, job)
     _try_used_routes(search, job, vehicle)
     _decide(search)
     if search.placing.chosen.route == NONE and vehicle == NONE and budget > search.placing.least_opening[job] / 4:

@@ -8,6 +8,7 @@ from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.walk import walk
+from milkrun.search.insertion.rides import rides_too_long
 from milkrun.search.params import BLAME_VALUE, LENIENT_WALKS
 from milkrun.search.routes.edit import begin_draft, crams_too_far, redraft
 from milkrun.search.state.rng import below
@@ -97,8 +98,7 @@ def _draft_with(search: Search, candidate: Candidate) -> Draft:
 
 
 @kernel
-def _measure(search: Search, candidate: Candidate) -> bool:
-    draft = _draft_with(search, candidate)
+def _measure(search: Search, candidate: Candidate, draft: Draft) -> bool:
     old, new = search.routes[draft.route.shift if draft.replaces == NONE else draft.replaces], draft.route
     draft.tolerance = faults.ANY_PENALTY if search.placing.lenient else draft.tolerance
     if not walk(draft):
@@ -117,6 +117,13 @@ def _measure(search: Search, candidate: Candidate) -> bool:
         search.placing.cutoff, search.placing.chosen_walked = value, True
         search.draft, search.kept = search.kept, draft
     return True
+
+
+@inline
+def _is_too_slow(search: Search, candidate: Candidate, draft: Draft) -> bool:
+    summary = search.summaries[candidate.route]
+    is_as_bounded = candidate.team == NONE and candidate.group == NONE and summary.bounded
+    return is_as_bounded and not search.placing.lenient and rides_too_long(search, summary, draft)
 
 
 @inline
@@ -140,13 +147,15 @@ def walk_candidates(search: Search) -> None:
         if number == NONE:
             break
         candidate = search.placing.candidates[number]
-        if _measure(search, candidate):
+        draft, candidate.value = _draft_with(search, candidate), UNBOUNDED
+        if search.problem.hurried and _is_too_slow(search, candidate, draft):
+            continue
+        if _measure(search, candidate, draft):
             kept -= 1
         else:
             failed -= 1
             if not search.placing.lenient:
                 search.summaries[candidate.route].failures += 2 if search.draft.route.faults & STUBBORN_FAULTS else 1
-        candidate.value = UNBOUNDED
     for number in range(search.placing.candidate_count):
         search.summaries[search.placing.candidates[number].route].failures = 0
     search.placing.candidate_count = 0

@@ -10,11 +10,22 @@ from typing import NamedTuple
 
 from milkrun.jit import inline, kernel
 from milkrun.problem.numbering import is_within_day
-from milkrun.problem.tables import NIGHT, NONE, TOO_FAR, Task
+from milkrun.problem.tables import NIGHT, NONE, TOO_FAR, Problem, Task
+from milkrun.rules.prices import shift_price
 from milkrun.rules.stock import has_stock, stock_charge
 from milkrun.rules.value import eased_off
 from milkrun.search.insertion.tied import keeps_ties
-from milkrun.search.routes.segments import Hop, Segment, head_segment, in_time, join, own_segment, tail_segment
+from milkrun.search.routes.job_prices import due_and_limit, is_soft, price_delay
+from milkrun.search.routes.segments import (
+    Hop,
+    Segment,
+    head_segment,
+    in_time,
+    job_segment,
+    join,
+    own_segment,
+    tail_segment,
+)
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import UNBOUNDED, Node, Search, Summary
 
@@ -30,11 +41,12 @@ class Passage(NamedTuple):
     metres: int  # these three are what the new stops have added
     driving: int
     work: int
+    prices: float  # and what they cost for being late, or on this shift
 
 
 @inline
 def set_out(node: Node) -> Passage:
-    return Passage(node.head_length, node.head_earliest, node.head_latest, 0, node.place, 0, 0, 0)
+    return Passage(node.head_length, node.head_earliest, node.head_latest, 0, node.place, 0, 0, 0, 0.0)
 
 
 @inline
@@ -47,7 +59,7 @@ def extended(passage: Passage, seconds: int, place: int, own: Segment, added: Ho
     length, earliest, latest = join(_segment(passage), seconds, own)
     missed = passage.missed + (not in_time(_segment(passage), seconds, own))
     metres, driving = passage.metres + added.metres, passage.driving + added.seconds
-    return Passage(length, earliest, latest, missed, place, metres, driving, passage.work + work)
+    return Passage(length, earliest, latest, missed, place, metres, driving, passage.work + work, passage.prices)
 
 
 @inline
@@ -56,14 +68,47 @@ def call_at(passage: Passage, leg: Hop, place: int, own: Segment) -> Passage:
 
 
 @inline
-def pass_by(passage: Passage, leg: Hop, gap: Node, stop: Node) -> Passage:
+def _charged(passage: Passage, price: float) -> Passage:
+    length, earliest, latest, missed, place, metres, driving, work, prices = passage
+    return Passage(length, earliest, latest, missed, place, metres, driving, work, prices + price)
+
+
+@inline
+def _late_if_need_be(
+    problem: Problem, passage: Passage, seconds: int, job: int, own: Segment, due: int, limit: int
+) -> tuple[Passage, Segment]:
+    """Ends a soft window at `due`, or pays for as much more as the job needs."""
+    late = max(passage.earliest + passage.length + seconds - due, 0)
+    paid = _charged(passage, late * problem.terms[job].per_late_second)
+    return paid, Segment(own.length, own.earliest, min(due + late, limit))
+
+
+@inline
+def call_at_job(problem: Problem, summary: Summary, passage: Passage, leg: Hop, job: int, shift: int) -> Passage:
+    own = job_segment(problem, summary, job, shift)
+    if problem.soft and problem.terms[job].soft:
+        due = due_and_limit(problem, job, shift)[0]
+        passage, own = _late_if_need_be(problem, passage, leg.seconds, job, own, due, own.latest)
+    if problem.choosy:
+        passage = _charged(passage, shift_price(problem, job, shift))
+    return call_at(passage, leg, problem.tasks[job].place, own)
+
+
+@inline
+def pass_by(problem: Problem, passage: Passage, leg: Hop, gap: Node, stop: Node) -> Passage:
     """On to the stop that ends the gap, by `leg` in place of the gap's own. After a night, times start afresh."""
     added = Hop(leg.metres - gap.metres, leg.seconds - gap.seconds)
     if stop.kind == NIGHT:
         metres = passage.metres + (0 if gap.ends_day else added.metres)
         place = passage.place if gap.ends_day else stop.place
-        return Passage(stop.head_length, stop.head_earliest, stop.head_latest, passage.missed, place, metres, 0, 0)
-    return extended(passage, leg.seconds, stop.place, own_segment(stop), added, 0)
+        return Passage(
+            stop.head_length, stop.head_earliest, stop.head_latest, passage.missed, place, metres, 0, 0, passage.prices
+        )
+    own = own_segment(stop)
+    if problem.soft and is_soft(problem, stop):
+        limit = due_and_limit(problem, stop.task, stop.shift)[1]
+        passage, own = _late_if_need_be(problem, passage, leg.seconds, stop.task, own, stop.latest, limit)
+    return extended(passage, leg.seconds, stop.place, own, added, 0)
 
 
 @inline
@@ -85,10 +130,12 @@ def may_pay(search: Search, summary: Summary, metres: int) -> bool:
 
 
 @inline
-def has_time(node: Node, task: Task) -> bool:
-    """Even with no travel, the job needs its window to overlap the gap."""
-    arrives_in_time = node.head_earliest + node.head_length <= task.latest
-    return arrives_in_time & (task.earliest + task.least_work <= node.tail_latest)
+def has_time(search: Search, node: Node, task: Task) -> bool:
+    """Even with no travel, the job needs its window to overlap the gap, or to miss it by what could be paid for."""
+    late = max(node.head_earliest + node.head_length - task.due, task.earliest + task.least_work - node.tail_latest)
+    if late > search.traits.most_late:
+        return False
+    return late <= 0 or late * search.traits.least_late_value - search.aim.cram < search.placing.cutoff
 
 
 @inline
@@ -119,7 +166,14 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
     reached, tail, seconds = _segment(passage), tail_segment(node), 0 if node.ends_day else leg.seconds
     metres, driving = passage.metres + leg.metres - node.metres, passage.driving + seconds - node.seconds
     length = join(reached, seconds, tail).length
-    holds = (passage.missed == 0) & in_time(reached, seconds, tail) & (length <= summary.longest)
+    holds, prices = (passage.missed == 0) & in_time(reached, seconds, tail), passage.prices * search.aim.cost
+    if search.problem.soft and passage.missed == 0 and not holds:
+        budget = search.placing.cutoff + search.aim.cram - prices - metres * summary.per_metre
+        lateness, end = price_delay(search, node, passage.earliest + passage.length + seconds, budget)
+        before, holds = join(head_segment(node), node.seconds, tail), lateness < UNBOUNDED
+        length, prices = max(end, before.earliest + before.length) - passage.earliest, prices + holds * lateness
+    # A start that makes a job late can shorten the day. Only a thorough look has the walks to spare for that.
+    holds &= length <= summary.longest or (search.problem.soft and search.settings.thorough)
     if holds and (summary.plain or _within_limits(search, node, metres, driving, passage.work)):
         added = length - join(head_segment(node), node.seconds, tail).length
     elif is_bounded(search, summary):
@@ -127,7 +181,7 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
     else:
         added = driving + passage.work
     value = metres * summary.per_metre + added * summary.per_second + driving * summary.per_driving_second
-    value += _standing_value(search, route, added)
+    value += prices + _standing_value(search, route, added)
     return value, summary.plain & is_bounded(search, summary) & (length <= summary.calm)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import charge_task, depot_task, needs_depot, night_task
 from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP
+from milkrun.rules.prices import shift_price
 from milkrun.rules.value import fixed_value, metre_value, vehicle_value
 from milkrun.search.insertion.candidates import free_shift
 from milkrun.search.insertion.fit import depot_value, may_serve, waives_rules
@@ -37,6 +38,8 @@ def _least_value(search: Search, shift: int, job: int) -> float:
             problem.legs[problem.roads[vehicle.roads].layer, problem.tasks[job].place, vehicle.start].metres, 0
         )
     fixed = vehicle_value(problem, search.aim, shift) * max(1 - search.aim.easing, 0.0)
+    if problem.choosy and problem.days == 1:
+        fixed += search.aim.cost * shift_price(problem, job, shift)
     return fixed + metres * metre_value(search.aim, vehicle) - search.aim.cram
 
 

@@ -7,7 +7,7 @@ from milkrun.search.insertion.candidates import add_candidate
 from milkrun.search.insertion.fit import (
     Passage,
     blinks,
-    call_at,
+    call_at_job,
     has_time,
     is_bounded,
     keeps_place,
@@ -17,7 +17,7 @@ from milkrun.search.insertion.fit import (
     set_out,
 )
 from milkrun.search.insertion.room import comes_aboard, is_set_down, mark_room
-from milkrun.search.routes.segments import NO_ROAD, Hop, hop, hop_to, job_segment
+from milkrun.search.routes.segments import NO_ROAD, Hop, hop, hop_to
 from milkrun.search.routes.sketches import may_sketch
 from milkrun.search.state.structs import HEAD, Search, head_of
 
@@ -30,7 +30,7 @@ def _measure_drop(search: Search, route: int, job: int) -> None:
     while search.nodes[gap].kind != HEAD:
         node, detour = search.nodes[gap], search.placing.drop_detours[gap]
         detour.here = NO_ROAD
-        if not bounded or has_time(node, task):
+        if not bounded or has_time(search, node, task):
             detour.here = hop_to(problem, summary, node.place, task.place).metres - node.metres
             detour.here += hop(problem, summary, task.place, node.next_place).metres
         detour.least = least = min(least, detour.here)
@@ -49,7 +49,7 @@ def _try_drop(search: Search, route: int, pickup: int, after: int, gap: int, pas
         return
     if is_bounded(search, summary) and not search.placing.rooms[gap].leaves:
         return
-    passage = call_at(passage, there, drop.place, job_segment(problem, summary, job, node.shift))
+    passage = call_at_job(problem, summary, passage, there, job, node.shift)
     value, exact = price(search, route, summary, node, passage, onward)
     if value < search.placing.cutoff and keeps_place(search, route, gap, job) and not blinks(search):
         sketched = (
@@ -64,7 +64,7 @@ def _try_pickup(search: Search, route: int, job: int, after: int) -> None:
     problem, summary, node = search.problem, search.summaries[route], search.nodes[after]
     task, bounded, rooms = problem.tasks[job], is_bounded(search, summary), search.placing.rooms
     there, leg = hop_to(problem, summary, node.place, task.place), hop(problem, summary, task.place, node.next_place)
-    passage = call_at(set_out(node), there, task.place, job_segment(problem, summary, job, node.shift))
+    passage = call_at_job(problem, summary, set_out(node), there, job, node.shift)
     if (bounded and passage.missed) or not may_pay(search, summary, there.metres + leg.metres - node.metres):
         return
     if bounded and summary.marked != search.placing.stamp:
@@ -75,7 +75,7 @@ def _try_pickup(search: Search, route: int, job: int, after: int) -> None:
     whole_loads, has_set_down = problem.vehicles[summary.vehicle].whole_loads, False
     while search.nodes[node.next].kind != HEAD:
         gap, stop, detour = node.next, search.nodes[node.next], search.placing.drop_detours[node.next]
-        passage = pass_by(passage, leg, node, stop)
+        passage = pass_by(search.problem, passage, leg, node, stop)
         too_late = passage.missed > 0 or passage.earliest + passage.length > problem.tasks[task.partner].latest
         no_room = not rooms[gap].rides or (whole_loads and has_set_down and comes_aboard(stop.kind))
         if not may_pay(search, summary, passage.metres + detour.least) or (bounded and (too_late or no_room)):
@@ -95,7 +95,7 @@ def try_pair(search: Search, route: int, job: int) -> None:
         node = search.nodes[gap]
         if bounded and node.head_earliest + node.head_length > task.latest:
             return
-        is_timely = not bounded or task.earliest <= node.tail_latest
+        is_timely = not bounded or has_time(search, node, task)
         if is_timely and not node.closed and keeps_place(search, route, gap, job):
             _try_pickup(search, route, job, gap)
         gap = node.next

@@ -47,6 +47,6 @@ def set_out_when_ready(search: Search, gap: Node, ready: int) -> Passage:
     visit = visit_segment(node.opens, node.latest, node.work, ready)
     passage = extended(set_out(before), before.seconds, node.place, visit, Hop(0, 0), 0)
     while node.next != gap.next:
-        passage = pass_by(passage, Hop(node.metres, node.seconds), node, search.nodes[node.next])
+        passage = pass_by(search.problem, passage, Hop(node.metres, node.seconds), node, search.nodes[node.next])
         node = search.nodes[node.next]
     return passage

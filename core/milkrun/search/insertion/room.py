@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import needs_depot
-from milkrun.problem.tables import COLLECT, DELIVER, DROP, NIGHT, PICKUP, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
+from milkrun.problem.tables import COLLECT, DELIVER, DROP, NIGHT, NONE, PICKUP, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
 from milkrun.search.state.structs import HEAD, Search, Summary, head_of
 
 CLASHES = -1  # in place of a quantity: goods that may not be on board with those in hand
@@ -57,9 +57,22 @@ def _loaded_for(search: Search, summary: Summary, job: int, trip: int, measure: 
     return clashes
 
 
+@kernel
+def _on_board_at_first(search: Search, route: int, job: int, measure: int) -> int:
+    """What a route that is under way has yet to deliver. Like a courier's load, it stays on board past depots."""
+    number, total = search.nodes[head_of(search, route)].next, 0
+    while search.nodes[number].kind != HEAD:
+        if search.problem.tasks[search.nodes[number].task].source != NONE:
+            total += _amount(search, search.summaries[route], job, number, measure)
+        number = search.nodes[number].next
+    return total
+
+
 @inline
 def _mark_limit(search: Search, route: int, job: int, measure: int, limit: int) -> None:
-    summary, number, depot_goods, pairs = search.summaries[route], head_of(search, route), 0, 0
+    summary, number, depot_goods = search.summaries[route], head_of(search, route), 0
+    is_resumed = search.problem.pasts[route].resumed
+    pairs = _on_board_at_first(search, route, job, measure) if is_resumed else 0
     while True:
         node, room = search.nodes[number], search.placing.rooms[number]
         if node.trip == number:
@@ -68,6 +81,8 @@ def _mark_limit(search: Search, route: int, job: int, measure: int, limit: int) 
             depot_goods += _amount(search, summary, job, number, measure) * (1 if node.kind == COLLECT else -1)
         elif node.kind in (PICKUP, DROP):
             pairs += _amount(search, summary, job, number, measure) * (1 if node.kind == PICKUP else -1)
+        elif is_resumed and search.problem.tasks[node.task].source != NONE:
+            pairs -= _amount(search, summary, job, number, measure)
         if measure == 0:
             room.rides = room.boards = room.leaves = True
         room.rides &= depot_goods + pairs <= limit
@@ -176,7 +191,7 @@ def _might_be_crowded(search: Search, summary: Summary, trip: int) -> bool:
         most = search.delivered[trip, quantity] + search.collected[trip, quantity] + search.placing.load[quantity]
         if most > search.problem.room[summary.kind, quantity]:
             return True
-    return search.traits.goods_interfere
+    return search.traits.goods_interfere or search.problem.pasts[search.nodes[trip].shift].resumed
 
 
 @inline

@@ -9,7 +9,7 @@ from milkrun.rules.stock import has_stock, stock_charge
 from milkrun.search.insertion.candidates import add_candidate
 from milkrun.search.insertion.fit import (
     blinks,
-    call_at,
+    call_at_job,
     depot_value,
     has_time,
     is_bounded,
@@ -22,7 +22,7 @@ from milkrun.search.insertion.fit import (
 )
 from milkrun.search.insertion.releases import set_out_when_ready
 from milkrun.search.insertion.room import has_room, has_room_at
-from milkrun.search.routes.segments import hop, hop_to, job_segment
+from milkrun.search.routes.segments import hop, hop_to
 from milkrun.search.routes.sketches import may_sketch
 from milkrun.search.state.rng import any_of
 from milkrun.search.state.structs import HEAD, Search, head_of
@@ -125,7 +125,7 @@ def _try_gap(search: Search, route: int, gap: int, job: int) -> None:
     passage = set_out(node)
     if search.traits.releases and task.kind == DELIVER and task.ready > search.nodes[node.trip].earliest:
         passage = set_out_when_ready(search, node, task.ready)
-    passage = call_at(passage, there, task.place, job_segment(problem, summary, job, node.shift))
+    passage = call_at_job(problem, summary, passage, there, job, node.shift)
     value, exact = price(search, route, summary, node, passage, onward)
     if value >= search.placing.cutoff or blinks(search):
         return
@@ -138,7 +138,7 @@ def _try_gap(search: Search, route: int, gap: int, job: int) -> None:
 @inline
 def _try_if_timely(search: Search, route: int, gap: int, job: int) -> None:
     node, unbounded = search.nodes[gap], not is_bounded(search, search.summaries[route])
-    if node.seen != search.placing.stamp and (unbounded or has_time(node, search.problem.tasks[job])):
+    if node.seen != search.placing.stamp and (unbounded or has_time(search, node, search.problem.tasks[job])):
         _try_gap(search, route, gap, job)
 
 
@@ -180,10 +180,10 @@ def try_near_gaps(search: Search, job: int) -> None:
         if rank >= settings.sure_neighbours and neighbour.metres * summary.per_metre > settings.reach * cutoff:
             break
         is_near = (2 * neighbour.metres - after.metres) * summary.per_metre < cutoff
-        if is_near & (after.seen != stamp) & (unbounded | has_time(after, task)):
+        if is_near & (after.seen != stamp) & (unbounded | has_time(search, after, task)):
             _try_gap(search, route, neighbour.job, job)
         is_near = (2 * neighbour.metres - before.metres) * summary.per_metre < cutoff
-        if is_near & (before.seen != stamp) & (unbounded | has_time(before, task)):
+        if is_near & (before.seen != stamp) & (unbounded | has_time(search, before, task)):
             _try_gap(search, route, after.previous, job)
     if search.used.count == 0:
         return

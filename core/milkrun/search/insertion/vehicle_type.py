@@ -6,10 +6,10 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules.value import metre_value, vehicle_value
 from milkrun.search.insertion.candidates import add_candidate, free_shift
-from milkrun.search.insertion.fit import call_at, may_serve, price, set_out
+from milkrun.search.insertion.fit import call_at_job, may_serve, price, set_out
 from milkrun.search.params import GROUPS_TRIED, ROUTES_RESIZED
 from milkrun.search.routes.edit import draft_of, try_draft
-from milkrun.search.routes.segments import hop, hop_to, job_segment
+from milkrun.search.routes.segments import hop, hop_to
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Search
 
@@ -49,13 +49,14 @@ def _best_group(search: Search, route: int, job: int) -> tuple[int, float]:
 def _cheapest_gap(search: Search, route: int, job: int) -> tuple[int, float]:
     """Whatever the room."""
     problem, summary, task = search.problem, search.summaries[route], search.problem.tasks[job]
-    gap, best, least, own = summary.only_trip, NONE, UNBOUNDED, job_segment(problem, summary, job, route)
+    gap, best, least = summary.only_trip, NONE, UNBOUNDED
     while search.nodes[gap].kind != HEAD:
         node = search.nodes[gap]
         there = hop_to(problem, summary, node.place, task.place)
         onward = hop(problem, summary, task.place, node.next_place)
         if (there.metres + onward.metres - node.metres) * summary.per_metre < least:
-            value = price(search, route, summary, node, call_at(set_out(node), there, task.place, own), onward)[0]
+            passage = call_at_job(problem, summary, set_out(node), there, job, route)
+            value = price(search, route, summary, node, passage, onward)[0]
             if value < least:
                 best, least = gap, value
         gap = node.next

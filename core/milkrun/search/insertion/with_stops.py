@@ -10,6 +10,7 @@ from milkrun.search.insertion.candidates import add_candidate
 from milkrun.search.insertion.fit import (
     Passage,
     call_at,
+    call_at_job,
     depot_value,
     has_time,
     is_bounded,
@@ -23,7 +24,7 @@ from milkrun.search.insertion.releases import ready_after, ready_before, set_out
 from milkrun.search.insertion.tied import parts_company
 from milkrun.search.params import MID_DAY_NIGHT_RATE
 from milkrun.search.routes.bounds import open_day
-from milkrun.search.routes.segments import Segment, hop, hop_to, job_segment
+from milkrun.search.routes.segments import Hop, Segment, hop, hop_to
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Node, Search, Summary, head_of
 
@@ -74,11 +75,11 @@ def _serve(search: Search, summary: Summary, node: Node, team: int, passage: Pas
     problem, block = search.problem, search.placing.block
     for position in range(max(block.count, 1)):
         member = block.items[position] if block.count else job
-        place, own = problem.tasks[member].place, job_segment(problem, summary, member, node.shift)
+        leg = hop(problem, summary, passage.place, problem.tasks[member].place)
         suits = problem.team_suits_job[problem.tasks[member].driver_rule, team]
         if not (suits and may_serve(search, summary.vehicle, summary.kind, member)):
-            own = Segment(own.length, own.earliest, -2 * NEVER)
-        passage = call_at(passage, hop(problem, summary, passage.place, place), place, own)
+            passage = call_at(passage, Hop(0, 0), passage.place, Segment(0, -NEVER, -2 * NEVER))
+        passage = call_at_job(problem, summary, passage, leg, member, node.shift)
     return passage
 
 
@@ -101,7 +102,7 @@ def estimate_chain(search: Search, route: int, summary: Summary, gap: Node, team
             place = vehicle.start if task.at_base else passage.place
             metres = passage.metres + hop(problem, summary, passage.place, place).metres - node.metres
             value += metres * summary.per_metre + (passage.driving + passage.work - node.seconds) * summary.per_second
-            value += _night_value(search, node.shift + 1, team, task.at_base)
+            value += passage.prices * search.aim.cost + _night_value(search, node.shift + 1, team, task.at_base)
             node = _morning_after(search, summary, gap, node.shift + 1, team, place)
             passage = set_out(node)
         elif task.day not in (NONE, problem.shifts[node.shift].day):
@@ -241,7 +242,7 @@ def try_chains(search: Search, route: int, job: int) -> None:
             elif node.kind == task.kind:
                 search.placing.passed[quantity] += problem.amounts[gap, quantity]
         is_last = search.nodes[node.next].kind == HEAD
-        timely = has_time(node, task) or not is_bounded(search, search.summaries[route])
+        timely = has_time(search, node, task) or not is_bounded(search, search.summaries[route])
         is_taken = node.closed or (len(problem.ties) > 0 and parts_company(search, gap, job))
         if not is_taken and keeps_run_order(search, gap, task):
             if reloads and timely:

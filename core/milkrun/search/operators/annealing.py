@@ -6,11 +6,12 @@ import math
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NEVER, NONE
-from milkrun.search.insertion.best import insert
+from milkrun.search.insertion.best import IF_CHEAP, insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
+from milkrun.search.operators.outsourcing import enlist_outsourced
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
 from milkrun.search.operators.route_moves import change_route, shed_needless_stops
-from milkrun.search.operators.string_removal import next_centre, ruin, take_out_partners
+from milkrun.search.operators.string_removal import is_movable, next_centre, ruin, take_out_partners
 from milkrun.search.operators.swap_tails import split_route, swap_tails
 from milkrun.search.params import (
     BARE_ROUTE_MOVE_RATE,
@@ -18,6 +19,7 @@ from milkrun.search.params import (
     PENALISED_DRAWS,
     PENALISED_ROUTE_MOVE_RATE,
     SQUEEZING_CENTRE_RATE,
+    TRADE_RATE,
     UNPLANNED_CENTRE_RATE,
 )
 from milkrun.search.routes.edit import repair_all, take_out_all, walk_sketches
@@ -40,6 +42,8 @@ def _sign(change: float) -> int:
 @inline
 def _left_out(search: Search, job: int) -> int:
     """1 if this iteration has unplanned the job, -1 if it has planned it."""
+    if search.stakes[job].optional:
+        return 0
     return (search.ledger.route_of[job] == NONE) - contains(search.unplanned, job)
 
 
@@ -132,6 +136,9 @@ def _propose(search: Search, threshold: float) -> bool:
             _penalised_job(search, centre),
             len(search.traits.route_moves) > 0 and uniform(search) < PENALISED_ROUTE_MOVE_RATE,
         )
+    trades = search.outsourced.count > 0 and is_movable(search, centre) and uniform(search) < TRADE_RATE
+    if trades:
+        take_out_all(search, search.ledger.route_of[centre])
     if changes_route and search.ledger.route_of[centre] != NONE and uniform(search) < BARE_ROUTE_MOVE_RATE:
         touch(search, search.ledger.route_of[centre])
     else:
@@ -149,7 +156,9 @@ def _propose(search: Search, threshold: float) -> bool:
     search.mode.upsizing = search.traits.mixed_fleet and uniform(search) < search.settings.upsizing_rate
     if search.unplanned.count:
         enlist_unplanned(search, centre)
-    return recreate(search, threshold)
+    if search.outsourced.count:
+        enlist_outsourced(search, any_of(search, search.outsourced) if trades else centre, trades)
+    return recreate(search, threshold, trades)
 
 
 @inline
@@ -169,7 +178,7 @@ def _change(search: Search, threshold: float) -> bool:
         if not _looks_good(search, threshold):
             return False
         if not walk_sketches(search):
-            is_made = repair_all(search) and recreate(search, threshold)
+            is_made = repair_all(search) and recreate(search, threshold, False)
     return is_made and _finish(search)
 
 
@@ -200,7 +209,7 @@ def anneal(search: Search, signal: Signal, iterations: int, temperature: float) 
             commit(search)
             balance = new_balance
             if search.record.tracking:
-                _note_best(search, search.value + balance, standing)
+                _note_best(search, search.value + search.outsourcing + balance, standing)
         else:
             roll_back(search)
         if search.mode.squeezing:
@@ -211,16 +220,28 @@ def anneal(search: Search, signal: Signal, iterations: int, temperature: float) 
 
 @entry
 def place_job(search: Search, job: int, need: int) -> None:
-    """Adds an unplanned job for good, with all that must be planned with it."""
-    tasks, member = search.problem.tasks, job
-    while contains(search.unplanned, member) and not contains(search.moved, member):
+    """Adds a job that is left for good, with all that must be planned with it. IF_CHEAP is for an optional one."""
+    tasks, member, before = search.problem.tasks, job, search.value
+    left = search.outsourced if search.stakes[job].optional else search.unplanned
+    while contains(left, member) and not contains(search.moved, member):
         add(search.moved, member)
         member = tasks[member].bundle
     for position in range(search.moved.count):
         if tasks[search.moved.items[position]].kind != DROP:
             insert(search, search.moved.items[position], UNBOUNDED, need)
     is_whole = not search.problem.coupled or drop_incomplete_bundles(search)
-    if is_whole and search.ledger.route_of[job] != NONE and _finish(search):
+    pays = need != IF_CHEAP or search.value - before <= search.stakes[job].budget * search.aim.outsourcing
+    if is_whole and pays and search.ledger.route_of[job] != NONE and _finish(search):
+        commit(search)
+    else:
+        roll_back(search)
+
+
+@entry
+def drop_bundle(search: Search, job: int) -> None:
+    """For a job that is left: a seed may have some of those that are planned with it or not at all."""
+    add(search.moved, job)
+    if drop_incomplete_bundles(search) and _finish(search):
         commit(search)
     else:
         roll_back(search)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NONE
 from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, insert, insert_alone
+from milkrun.search.operators.outsourcing import count_outsourcing, open_pool, place_if_it_pays
 from milkrun.search.operators.string_removal import is_movable
 from milkrun.search.params import (
     BY_STAKE_RATE,
@@ -59,14 +60,14 @@ def _key(search: Search, job: int, order: int) -> float:
     if order in (FARTHEST, NEAREST):
         return search.near.remoteness[job] * (1 if order == NEAREST else -1)
     if order == TIGHTEST:
-        return float(task.latest - task.earliest)
+        return float(task.due - task.earliest)
     if order == OPENS_FIRST:
         return float(task.earliest)
-    return -float(task.latest) if order == CLOSES_LAST else 0.0
+    return -float(task.due) if order == CLOSES_LAST else 0.0
 
 
 @kernel
-def _line_up(search: Search, by_stake: bool) -> int:
+def _line_up(search: Search, by_stake: bool, musts_first: bool, trades: bool) -> int:
     order, count = ORDERS[below(search, len(ORDERS) if search.traits.timed else TIMELESS_ORDERS)], 0
     for position in range(search.moved.count):
         job = search.moved.items[position]
@@ -79,6 +80,10 @@ def _line_up(search: Search, by_stake: bool) -> int:
                 stake.level
                 - (contains(search.unplanned, job) + uniform(search) + stake.revenue / (1 + stake.revenue)) / 4
             )
+        if musts_first and search.stakes[job].optional:
+            key = UNBOUNDED * uniform(search)
+        if trades and contains(search.outsourced, job):
+            key = -UNBOUNDED * uniform(search)
         while hole > 0 and search.scratch.keys[hole - 1] > key:
             search.scratch.keys[hole], search.scratch.queue[hole] = (
                 search.scratch.keys[hole - 1],
@@ -124,21 +129,28 @@ def drop_incomplete_bundles(search: Search) -> bool:
 
 
 @entry
-def recreate(search: Search, threshold: float) -> bool:
+def recreate(search: Search, threshold: float, trades: bool) -> bool:
     """False if the result is sure to be rejected: a job is left out, or the value has passed the threshold."""
     gainable = search.journal.blame > 1e-9 or search.mode.squeezing
     if search.unplanned.count:
         for position in range(search.moved.count):
             gainable |= contains(search.unplanned, search.moved.items[position])
-    count = _line_up(search, gainable and uniform(search) < BY_STAKE_RATE)
+    count = _line_up(search, gainable and uniform(search) < BY_STAKE_RATE, gainable, trades)
+    pool = open_pool(search, trades) if search.traits.has_options else 0.0
     opens = (
         count > 0 and uniform(search) < search.settings.opening_rate and insert_alone(search, search.scratch.queue[0])
     )
     for position in range(int(opens), count):
-        if search.traits.insertions_cost and not gainable:
-            placed = insert(search, search.scratch.queue[position], threshold - tolled_value(search), IF_CHEAP)
+        job, is_capped = search.scratch.queue[position], search.traits.insertions_cost and not gainable
+        budget = threshold - tolled_value(search) if is_capped else UNBOUNDED
+        if search.stakes[job].optional:
+            pool, placed = place_if_it_pays(search, job, pool, budget), budget > 0
         else:
-            placed = insert(search, search.scratch.queue[position], UNBOUNDED, BY_FORCE)
+            placed = insert(search, job, budget, IF_CHEAP if is_capped else BY_FORCE)
         if not (placed or gainable):
             return False
-    return not (gainable and search.problem.coupled) or drop_incomplete_bundles(search)
+    may_be_incomplete = search.problem.coupled and (gainable or search.traits.has_options)
+    is_whole = not may_be_incomplete or drop_incomplete_bundles(search)
+    if search.traits.has_options:
+        count_outsourcing(search)
+    return is_whole

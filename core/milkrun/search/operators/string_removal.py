@@ -85,7 +85,7 @@ def take_out_partners(search: Search) -> None:
 @entry
 def ruin(search: Search, centre: int) -> None:
     settings, problem = search.settings, search.problem
-    planned = problem.jobs - search.unplanned.count
+    planned = problem.jobs - search.unplanned.count - search.outsourced.count
     longest = min(settings.longest_string, planned / max(search.used.count, 1))
     strings = int(1 + uniform(search) * max(4 * settings.mean_removed / (1 + longest) - 1, 1))
     if is_movable(search, centre) and uniform(search) < settings.emptying_rate:

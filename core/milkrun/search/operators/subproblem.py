@@ -28,6 +28,7 @@ def keep_to_region(search: Search, decomposition: Decomposition, owner: int) -> 
         if decomposition.job_owner[job] != owner:
             discard(search.movable, job)
             discard(search.unplanned, job)
+            discard(search.outsourced, job)
 
 
 @kernel

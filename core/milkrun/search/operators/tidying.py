@@ -13,7 +13,9 @@ from milkrun.search.routes.edit import draft_of, try_draft
 from milkrun.search.routes.segments import hop
 from milkrun.search.state.index_set import add
 from milkrun.search.state.rng import below
-from milkrun.search.state.structs import Search
+from milkrun.search.state.structs import HEAD, Search, head_of
+
+ROUNDING = 1e-13  # of a plan's value: less than any tie-break
 
 
 @inline
@@ -129,12 +131,10 @@ def _preference(search: Search, route: Route, shift: int) -> float:
 
 
 @kernel
-def _prefer_shift(search: Search, number: int, shift: int) -> bool:
-    """Moves the route there, or swaps it with the one that is there."""
+def _change_shift(search: Search, number: int, shift: int, allowance: float) -> bool:
+    """Moves the route there, or swaps it with the one that is there, if that adds less than the allowance."""
     route, other = search.routes[number], search.routes[shift]
-    gain = _preference(search, route, number) - _preference(search, route, shift)
-    gain += _preference(search, other, shift) - _preference(search, other, number)
-    if gain <= 0 or search.ledger.duties[shift].route not in (NONE, shift) or other.blame > 0:
+    if search.ledger.duties[shift].route not in (NONE, shift) or other.blame > 0:
         return False
     before = route.value + other.value
     if other.days:
@@ -142,7 +142,15 @@ def _prefer_shift(search: Search, number: int, shift: int) -> bool:
     else:
         draft = draft_of(search, number)
         holds = move_to_shift(search, draft, shift) and try_draft(search, draft)
-    return conclude(search, holds and route.value + other.value < before)
+    return conclude(search, holds and route.value + other.value < before + allowance)
+
+
+@kernel
+def _prefer_shift(search: Search, number: int, shift: int) -> bool:
+    route, other = search.routes[number], search.routes[shift]
+    gain = _preference(search, route, number) - _preference(search, route, shift)
+    gain += _preference(search, other, shift) - _preference(search, other, number)
+    return gain > 0 and _change_shift(search, number, shift, 0.0)
 
 
 @entry
@@ -156,5 +164,35 @@ def prefer_shifts(search: Search) -> None:
             for step in range(min(shifts, SHIFTS_COMPARED)):
                 if search.routes[number].days and search.routes[number].blame == 0:
                     changed |= _prefer_shift(search, number, (offset + step) % shifts)
+        if not changed:
+            return
+
+
+@kernel
+def _jobs_as_seeded(search: Search, number: int, shift: int) -> int:
+    """How many of the route's jobs would be where the seed has them, if it started on that shift."""
+    node, count = search.nodes[search.nodes[head_of(search, number)].next], 0
+    while node.kind != HEAD:
+        count += is_job_kind(node.kind) and search.problem.terms[node.task].seed_shift == shift + node.shift - number
+        node = search.nodes[node.next]
+    return count
+
+
+@entry
+def keep_seed_vehicles(search: Search) -> None:
+    """Vehicles that are alike trade routes freely while a plan is hot. This hands them back."""
+    problem = search.problem
+    for _ in range(TIDYING_PASSES):
+        changed = False
+        for job in range(problem.jobs):
+            number, seeded = search.ledger.route_of[job], problem.terms[job].seed_shift
+            if not _is_sound(search, number) or seeded < 0 or problem.shifts[number].locked:
+                continue
+            shift = seeded - (search.nodes[job].shift - number)
+            if shift == number or problem.shifts[seeded].day < seeded - shift or problem.shifts[shift].compromised:
+                continue
+            gain = _jobs_as_seeded(search, number, shift) - _jobs_as_seeded(search, number, number)
+            gain += _jobs_as_seeded(search, shift, number) - _jobs_as_seeded(search, shift, shift)
+            changed |= gain > 0 and _change_shift(search, number, shift, ROUNDING * (1 + abs(search.value)))
         if not changed:
             return

@@ -7,6 +7,7 @@ from milkrun.problem.numbering import depot_task, is_job_kind, is_within_day
 from milkrun.problem.tables import BEST_DEPOT, COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, UNLIMITED, Problem, Vehicle
 from milkrun.rules.daily_hours import start_window
 from milkrun.rules.value import appraise, metre_value
+from milkrun.search.routes.job_prices import price_day
 from milkrun.search.routes.segments import head_segment, hop, in_time, join, own_segment, tail_segment
 from milkrun.search.state.structs import HEAD, Node, Search, Summary, head_of
 
@@ -175,6 +176,8 @@ def _bound_day(search: Search, route: int, first: int) -> int:
     duty.spare_work += duty.end - duty.start - duty.working if summary.padded else 0
     if summary.sketched:
         duty.metres = metres
+    if problem.soft or problem.choosy:
+        summary.prices += price_day(search, first)
     spread_forward(search, first)
     spread_backward(search, number)
     summary.metres += metres
@@ -193,6 +196,7 @@ def bound_route(search: Search, route: int) -> None:
     vehicle, number = problem.vehicles[summary.vehicle], head_of(search, route)
     _find_trips(search, route, vehicle.ends_day_empty)
     summary.metres = summary.seconds = summary.driving = summary.longest = 0
+    summary.prices = 0.0
     for shift in range(route, route + search.routes[route].days):
         search.nodes[number].shift = shift
         number = _bound_day(search, route, number)

@@ -52,13 +52,13 @@ def _move_nights(search: Search, route: int) -> None:
 def sketch(search: Search, number: int) -> None:
     """Renews a route's bounds after its jobs have changed, and moves its value by as much as they have moved."""
     route, summary = search.routes[number], search.summaries[number]
-    metres, seconds, driving = summary.metres, summary.seconds, summary.driving
+    metres, seconds, driving, prices = summary.metres, summary.seconds, summary.driving, summary.prices
     if route.days > 1:
         _move_nights(search, number)
     summary.sketched = True
     bound_route(search, number)
     change = (summary.metres - metres) * summary.per_metre + (summary.seconds - seconds) * summary.per_second
-    change += (summary.driving - driving) * summary.per_driving_second
+    change += (summary.driving - driving) * summary.per_driving_second + (summary.prices - prices) * search.aim.cost
     guidance = -eased_off(search.problem, search.aim, route, route.jobs)
     change, route.guidance = change + guidance - route.guidance, guidance
     route.metres += summary.metres - metres

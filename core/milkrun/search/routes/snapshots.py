@@ -13,7 +13,7 @@ from milkrun.rules.walk import walk
 from milkrun.search.routes.edit import SLIGHT_BLAME, begin_draft, draft_of, install, try_draft
 from milkrun.search.routes.propagate import propagate
 from milkrun.search.state.index_set import add, empty
-from milkrun.search.state.journal import clear, commit, roll_back
+from milkrun.search.state.journal import clear, commit, outsourcing_change, roll_back
 from milkrun.search.state.structs import Search, Snapshot, head_of
 
 
@@ -60,13 +60,16 @@ def recount(search: Search) -> None:
     """Frees the whole plan for this search, and counts its totals afresh."""
     commit(search)
     empty(search.unplanned)
+    empty(search.outsourced)
+    search.outsourcing = 0.0
     empty(search.movable)
     for job in range(search.problem.jobs):
         task = search.problem.tasks[job]
         if not task.locked and not task.hopeless:
             add(search.movable, job)
             if search.ledger.route_of[job] == NONE:
-                add(search.unplanned, job)
+                search.outsourcing += outsourcing_change(search, job)
+                add(search.outsourced if search.stakes[job].optional else search.unplanned, job)
     for number in range(len(search.routes)):
         search.summaries[number].frozen = False
     search.value = search.blame = 0.0

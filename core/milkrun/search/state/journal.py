@@ -7,7 +7,7 @@ from milkrun.problem.numbering import is_job, is_job_kind
 from milkrun.problem.tables import NONE
 from milkrun.rules.draft import Duty, Route
 from milkrun.rules.ledger import enter_duty, enter_job, leave_duties, leave_job
-from milkrun.search.state.index_set import add, discard, empty
+from milkrun.search.state.index_set import add, contains, discard, empty
 from milkrun.search.state.structs import HEAD, Search, head_of
 
 
@@ -112,6 +112,7 @@ def _start_afresh(search: Search) -> None:
     journal = search.journal
     journal.route_count = journal.duty_count = journal.node_count = 0
     journal.value, journal.blame = search.value, search.blame
+    search.added_outsourcing = 0.0
     empty(search.moved)
 
 
@@ -137,14 +138,25 @@ def roll_back(search: Search) -> None:
     _start_afresh(search)
 
 
+@inline
+def outsourcing_change(search: Search, job: int) -> float:
+    """What the iteration has added by leaving the job to a subcontractor, or saved by taking it back."""
+    if not search.stakes[job].optional:
+        return 0.0
+    change = (search.ledger.route_of[job] == NONE) - contains(search.outsourced, job)
+    return change * search.stakes[job].price * search.aim.outsourcing
+
+
 @entry
 def commit(search: Search) -> None:
     for saved in range(search.journal.route_count):
         search.summaries[search.journal.routes[saved].shift].touched = False
     for position in range(search.moved.count):
         job = search.moved.items[position]
+        left = search.outsourced if search.stakes[job].optional else search.unplanned
+        search.outsourcing += outsourcing_change(search, job)
         if search.ledger.route_of[job] == NONE:
-            add(search.unplanned, job)
+            add(left, job)
         else:
-            discard(search.unplanned, job)
+            discard(left, job)
     _start_afresh(search)

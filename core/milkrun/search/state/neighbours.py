@@ -24,8 +24,8 @@ class Nearness(Struct):
 
 @inline
 def _time_apart(near: Nearness, first: Task, seconds: int, second: Task) -> float:
-    wait = max(second.earliest - seconds - first.least_work - first.latest, 0)
-    late = max(first.earliest + first.least_work + seconds - second.latest, 0)
+    wait = max(second.earliest - seconds - first.least_work - first.due, 0)
+    late = max(first.earliest + first.least_work + seconds - second.due, 0)
     return near.wait_weight * wait + near.late_weight * late
 
 

@@ -60,6 +60,7 @@ class Summary(Struct):
     metres: int  # by the bounds
     seconds: int  # by the bounds
     driving: int  # by the bounds
+    prices: float  # by the bounds: what its jobs cost for being late, or on this shift
     only_trip: Int32  # the node that starts its trip; NONE if it has several
     vehicle: Int32
     kind: Int32  # of vehicle
@@ -124,6 +125,9 @@ class Stake(Struct):
     level: Int32  # a lower one outweighs any number of higher ones
     revenue: float  # compared first, within a level
     weight: float
+    optional: bool  # it may be outsourced, and then it has only a price
+    price: float
+    budget: float  # the prices of all that must be planned with it, and its own
 
 
 class Journal(Struct):
@@ -175,6 +179,10 @@ class Settings(Struct):
     emptying_rate: float  # that a whole route is removed
     downsizing_rate: float
     upsizing_rate: float
+    outsourced_tried: int  # the most that an iteration tries to take back
+    cluster_rate: float  # that it tries up to `cluster_tried` instead
+    cluster_tried: int
+    pooling_rate: float  # that optional jobs pool their prices
     neighbours: int  # beside how many a job is tried
     sure_neighbours: int  # past these, the look ends at a neighbour that is `reach` times the best detour away
     reach: float
@@ -217,6 +225,9 @@ class Traits(Struct):
     mixed_fleet: bool  # vehicles differ in size
     sketches: bool  # the bounds know enough of the rules and the aim for sketching to pay
     insertions_cost: bool  # no insertion lowers the value, so an iteration can be given up early
+    has_options: bool  # some jobs are optional
+    most_late: int  # no soft window allows more
+    least_late_value: float  # of a second late
     staffed_shifts: int  # how many duties a balanced plan has
     hop: float  # the value of a typical leg between neighbours
 
@@ -306,7 +317,9 @@ class Search(Struct):
     collected: Grid[int]
     spare_nodes: IndexSet
     used: IndexSet  # routes
-    unplanned: IndexSet  # as of the last commit
+    unplanned: IndexSet  # as of the last commit; none of them is optional
+    outsourced: IndexSet  # the optional jobs that are left, as of then
+    outsourcing: float  # the value of their prices
     movable: IndexSet  # the jobs that this thread may move
     free_shifts: Table[Int32]  # how many, by group
     free_people: Grid[Int32]  # driver, day
@@ -316,6 +329,7 @@ class Search(Struct):
     # The iteration in progress
     journal: Journal
     moved: IndexSet  # the jobs taken out or tried
+    added_outsourcing: float  # the least that it adds to `outsourcing`
 
 
 @inline
@@ -325,4 +339,4 @@ def head_of(search: Search, route: int) -> int:
 
 @inline
 def tolled_value(search: Search) -> float:
-    return search.value + search.mode.toll * search.used.count
+    return search.value + search.mode.toll * search.used.count + search.added_outsourcing
