@@ -90,8 +90,6 @@ def test_a_move_under_any_rules_does_what_it_said_it_would(make, seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
 @pytest.mark.parametrize("kind", scenarios.KINDS)
 def test_a_day_of_edits_and_new_plans_loses_no_job_and_keeps_its_locks(kind, seed):
-    if (kind, seed) == ("engineers", 1):
-        pytest.xfail("a locked trip that is under way loses a break that it takes before a wait")
     desk, rng = Desk(scenarios.make(kind, 30, seed) | (EXACT if seed % 2 else {"OutputSeconds": False})), Random(seed)
     jobs = sorted(job["IdString"] for job in desk.body["Jobs"])
     slack = 0 if seed % 2 else 60  # times that were cut to the minute may come back as the next

@@ -41,12 +41,12 @@ def _durations(plan, duty, site):
     doorstep = span(duty.vehicle, "AdditionalDoorstepTime", 0)
     doorstep += max(span(driver, "AdditionalDoorstepTime", 0) for driver in duty.crew)
     fixed = max(span(job, "FixedVisitDuration", "1m") for job in jobs)
+    first = duty.of(*SERVICES, "TRAVEL", "LOAD_UNLOAD")[0]
+    may_have_begun = duty.resumed and (first is site[0] or first.get("EndLatLon") == first["StartLatLon"])
     for action, job in zip(site, jobs, strict=True):
         expected = fixed * (action is site[0]) + span(job, "ServiceVisitDuration", "5m") + doorstep
-        plan.must(
-            abs(action["end"] - action["start"] - expected) <= job.get("Rounding", 0),
-            f"{job['IdString']}: should take {expected} s",
-        )
+        errors = [action["end"] - action["start"] - expected + spared for spared in (0, fixed * may_have_begun)]
+        plan.must(min(map(abs, errors)) <= job.get("Rounding", 0), f"{job['IdString']}: should take {expected} s")
 
 
 def _service(plan, duty, action):

@@ -136,10 +136,9 @@ class Day:
             old = max(own, key=lambda old: timed(old["Actions"][0])["start"], default=None)
             opening = entry["Actions"][0]
             if "Underway" in opening:
-                if "JobId" in next(
-                    action for action in entry["Actions"][1:] if action["ActionType"] not in FILLERS[:2]
-                ):
-                    self.excused.add("should take")  # more work where it stands has a fixed time of its own
+                ahead = (action for action in entry["Actions"][1:] if action["ActionType"] not in FILLERS[:2])
+                if "JobId" in next(ahead):
+                    self.excused.add("should take")  # more work where it stands may have had the longer fixed time
                 old["Actions"] = self._up_to(old["Actions"], timed(opening), now) + entry["Actions"][1:]
             elif night := opening.get("Resumed") and _night_in_progress(old["Actions"], now):
                 ends = {"EndTime": opening["StartTime"], "EndDay": opening["Day"]}

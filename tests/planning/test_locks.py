@@ -70,6 +70,12 @@ def test_locking_a_whole_plan_gives_it_back(family, seed):
     properties.comes_back_when_locked(family(seed) | {"MaximumIterations": 200})
 
 
+@pytest.mark.parametrize("family", [any_features, many_days])
+@pytest.mark.parametrize("seed", range(621, 628))
+def test_a_locked_plan_keeps_its_times_under_way(family, seed):
+    properties.keeps_its_times_under_way(family(seed) | {"MaximumIterations": 200})
+
+
 def test_a_forced_job_passes_the_cram_limit():
     seed, vans = solve(request([job("A", 10)])), [van(LockStatus=[{"Status": "Locking"}])]
     assert solve(request([job("A", 10), fixed("B", -50, 1)], vans, SolutionSet=seed.all)).unplanned == {}

@@ -188,6 +188,8 @@ class Historian:
                 state.work_until(start, driving=True)
                 state.pause_until(end, is_break=True)
             state.work_until(step.end, driving=step.kind == "TRAVEL")
+        if step.kind not in (*PAUSES, "SHIFTSTART"):
+            state.last_job = step.job
         state.metres += step.metres
         state.since_charge += step.metres
         if step.kind == "CHARGE" or step.get("ChargedKm"):

@@ -108,6 +108,9 @@ class Locks:
         stops = [stop for stop in stops if self.partners[stop.task] in present or self.partners[stop.task] == NONE]
         own, skipped, opening.until = opening.tour, opening.tour.day - tour.day, max(until, self.now)
         keeps_times = state is None or not state.is_given
+        if state and state.next_job and keeps_times:  # the journey is under way, but the job keeps its time
+            ahead = (stop._replace(day=0) for stop in tour.stops if stop.task == own.stops[-1].task)
+            own.stops[-1] = next((stop for stop in ahead if stop.step < cut.steps), own.stops[-1])
         for stop in stops:
             if self.kinds[stop.task] < DEPOT and stop.task in self.taken:
                 continue
@@ -116,6 +119,8 @@ class Locks:
             kept = stop if keeps_times else SeedStop(stop.task, moves=stop.moves, day=stop.day)
             own.stops.append(kept._replace(day=stop.day - skipped))
             self.taken.add(stop.task)
+        if own.starts == [NEVER] and (stops or tour.starts[skipped] < until):  # it is resting, on a night out
+            own.starts = [tour.starts[skipped]]
         nights = sum(self.kinds[stop.task] == NIGHT for stop in own.stops)
         own.starts += tour.starts[skipped + len(own.starts) : skipped + nights + 1]
         is_back = state is not None and cut.way_back is not None and cut.way_back.end <= state.free and keeps_times

@@ -86,7 +86,9 @@ class _Reducer:
         """For what has happened already."""
         point = state.point or next(point for _, point in self.request.points())
         job = Job.model_validate({"IdString": "-", "Service": "visit", "LocationLatLong": point[:2]})
-        keys = {"id_string": name, "point": point, "vehicle": vehicle.id_string, "customer_id_string": name} | keys
+        last = self.jobs.get(state.last_job or "")  # more work at its site takes no fixed time again
+        customer = last.customer_id_string if last and last.point[:2] == point[:2] else name
+        keys = {"id_string": name, "point": point, "vehicle": vehicle.id_string, "customer_id_string": customer} | keys
         keys |= {"fixed_visit_duration": 0, "service_visit_duration": 0}
         keys.setdefault("quantities", (0.0,) * self.request.quantity_count)
         return job.model_copy(update=keys | {"possible_days": tuple(range(1, self.request.num_days + 1))})

@@ -43,6 +43,7 @@ class State:
 
     on_board: dict[str, int] = field(default_factory=dict)  # when each was loaded
     last_out: dict[int, list[str]] = field(default_factory=dict)  # by compartment; NONE is the whole vehicle
+    last_job: str | None = None  # if it has only paused since
     served: bool = False
     returned: bool = False  # to a depot, since then
     delivered: bool = False
@@ -85,7 +86,7 @@ class State:
         """What keys cannot say, from the same shift as far as it is known to have gone."""
         self.nights, self.last_out, self.jobs = planned.nights, planned.last_out, max(self.jobs, planned.jobs)
         self.served, self.delivered = self.served or planned.served, planned.delivered
-        self.returned = planned.returned
+        self.returned, self.last_job = planned.returned, planned.last_job
         self.collected, self.emptying = planned.collected, planned.emptying and bool(self.on_board)
         self.on_board |= {name: loaded for name, loaded in planned.on_board.items() if name in self.on_board}
 

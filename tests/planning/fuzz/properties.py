@@ -1,7 +1,11 @@
 """What must hold of any request. Each property solves it, and raises AssertionError if it does not hold."""
 
+from datetime import datetime, timedelta
 from itertools import zip_longest
+from random import Random
 from unittest import mock
+
+from tests.checker.duty import SERVICES, timed
 
 from ..round_trips import scored_as_forced
 from ..solving import solve
@@ -36,14 +40,34 @@ def replans(body):
     solve(changed(body, solve(body, **QUICKLY).solution, len(body["Jobs"])), **QUICKLY)
 
 
+def _all_locked(body, plan, **keys):
+    locks = [{"Day": day + 1, "Status": "Locked", "EndTime": "2d"} for day in range(body["NumDays"])]
+    vehicles = [vehicle | {"LockStatus": locks, **keys} for vehicle in body["Vehicles"]]
+    return body | {"Vehicles": vehicles, "SolutionSet": plan.all}
+
+
 def comes_back_when_locked(body):
     body = body | {"FinalOutputChoice": "BestCost"}
     plan = solve(body, **QUICKLY)
-    locks = [{"Day": day + 1, "Status": "Locked", "EndTime": "2d"} for day in range(body["NumDays"])]
-    vehicles = [vehicle | {"LockStatus": locks} for vehicle in body["Vehicles"]]
-    again = solve(body | {"Vehicles": vehicles, "SolutionSet": plan.all}, seed=2, **QUICKLY)
+    again = solve(_all_locked(body, plan), seed=2, **QUICKLY)
     changed = [(old, new) for old, new in zip_longest(plan.actions(), again.actions()) if old != new]
     assert plan.penalties or not changed, f"changed by a lock: {changed[0]}"
+
+
+def keeps_its_times_under_way(body):
+    """Locked and as planned, a minute into any action."""
+    body = body | {"FinalOutputChoice": "BestCost"}
+    plan = solve(body, **QUICKLY)
+    if plan.penalties or not plan.shifts:
+        return
+    now = timed(Random(len(body["Jobs"])).choice(plan.actions()))["start"] + 60
+    moment = f"{datetime.strptime(body['PlanDate'], '%d/%m/%Y') + timedelta(seconds=now):%d/%m/%Y %H:%M:%S}"
+    again = solve(_all_locked(body, plan, Underway="AsPlanned") | {"CurrentDateTime": moment}, **QUICKLY)
+    was, is_now = (
+        {(call["IdString"], call["start"], call["end"]) for call in map(timed, one.actions(*SERVICES))}
+        for one in (plan, again)
+    )
+    assert is_now <= was and not again.penalties, f"at {moment}: {sorted(is_now - was)[:2]} {again.penalties}"
 
 
 def gives_true_reasons(body):
@@ -62,5 +86,8 @@ def gives_true_reasons(body):
 
 PROPERTIES = {
     check.__name__: check
-    for check in (valid, valid_when_sketched, survives_round_trips, replans, comes_back_when_locked, gives_true_reasons)
+    for check in (
+        *(valid, valid_when_sketched, survives_round_trips, replans),
+        *(comes_back_when_locked, keeps_its_times_under_way, gives_true_reasons),
+    )
 }

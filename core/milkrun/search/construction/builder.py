@@ -25,6 +25,7 @@ class Builder:
         self.nothing = searcher.solution()
         load_seed(searcher, objective, searcher.stats.model.fixed_parts, as_it_stands=False)
         self.prospects = Prospects(searcher.stats, objective, searcher.solution())
+        searcher.load(self.nothing)
         groups = array(self.problem.shifts).group.reshape(-1, self.problem.days)
         ranks, alike = array(self.problem.vehicles).load_rank, defaultdict(list)
         for vehicle in np.argsort(ranks, kind="stable").tolist():
