@@ -76,6 +76,32 @@ def test_a_couriers_pair_moves_as_one():
     assert desk.edit("TakeOff", "Up")["UnplannedJobs"] == ["Up", "Down"]
 
 
+def test_the_parts_of_a_split_job_move_by_their_route_and_come_off_together():
+    vans = [van("V", **ONE_RUN), van("W", **ONE_RUN), van("X", CostPerDay=50, **ONE_RUN)]
+    desk = Desk(request([job("Big", 10, 150, CanSplitOverVehicles=True)], vans))
+
+    def parts():
+        return {stop.vehicle: stop.action["Quantities"] for stop in stops_of(desk.plan)["Big"]}
+
+    before = parts()
+    (option,) = desk.options("Big", VehicleId="V", PartsOn={"VehicleId": "W"})
+    assert [one["Message"] for one in option["Violations"]] == ["Vehicle V on day 1: the load is over capacity by 50."]
+    desk.edit("Move", "Big", VehicleId="X", PartsOn={"VehicleId": "W"})
+    assert parts() == {"V": before["V"], "X": before["W"]} and unowned_faults(desk.body, desk.plan) == []
+    desk.scorers.clear()
+    assert desk.edit("TakeOff", "Big")["Schedule"] == []
+
+
+def test_prices_are_in_what_a_move_costs():
+    soft = {"TimeWindows": windows("06:00-06:20"), "LateCostPerMinute": 2}
+    desk = Desk(request([job("A", 10, **soft), job("B", 20, UnplannedCost=70)], drivers=[driver(**AT_SIX)]))
+    (option,) = desk.options("B", VehicleId="V", Before="A")
+    assert (option["ExtraCost"], option["Violations"]) == (40, [])
+    plan = desk.edit("TakeOff", "B")
+    assert (plan["Objectives"]["Cost"], plan["UnplannedReasons"]["B"]["Code"]) == (90, "OUTSOURCED")
+    assert desk.options("B")[0]["ExtraCost"] == -50
+
+
 def test_an_order_is_added_and_another_cancelled():
     body = {key: value for key, value in two_vans().items() if key not in ("Locations", "DistanceMatrices")}
     desk = Desk(body | {"JobConstraints": [["SameVehicle", "All", "C", "E"]]})

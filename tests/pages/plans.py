@@ -139,7 +139,8 @@ def tanker_under_way():
         action("SHIFTSTART", 1, "15:00", at=[53.9, -1.0], Resumed=True, ShiftDay=1, Underway={"DistanceKm": 80}),
         action("TRAVEL", 1, "15:00", "15:20", [53.9, -1.0], EndLatLon=DEPOT, DistanceKm=12.0),
         action("CHARGE", 1, "15:20", "16:20", DEPOT, Depot="York", ChargedKm=85.0),
-        action("LOAD_UNLOAD", 1, "15:20", "15:50", DEPOT, Depot="York", Load=["Farm"], Unload=[], OnBoard=full),
+        action("LOAD_UNLOAD", 1, "15:20", "15:50", DEPOT, Depot="York", Load=["Farm"], Unload=[], OnBoard=full)
+        | {"Parts": {"Farm": [5000]}},
         action("TRAVEL", 1, "16:20", "17:00", DEPOT, EndLatLon=road, DistanceKm=15.0),
         action("OVERNIGHT", 1, "17:00", "07:30", road, EndDay=2, EnRoute=True),
         action("TRAVEL", 2, "07:30", "08:12", road, EndLatLon=farm, DistanceKm=15.0),

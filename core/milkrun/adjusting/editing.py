@@ -113,7 +113,9 @@ class Editor:
         reasons, known = {}, self.plan["UnplannedReasons"]
         for job in plan["UnplannedJobs"]:
             code = TAKEN_OFF if job in self._stops else NEW
-            reasons[job] = known.get(job) or {"Code": code, "Message": _REASONS[code]}
+            is_outsourced = code == TAKEN_OFF and plan["UnplannedReasons"][job]["Code"] == "OUTSOURCED"
+            message = _REASONS[code] + " Its UnplannedCost is part of the plan's cost." * is_outsourced
+            reasons[job] = known.get(job) or {"Code": "OUTSOURCED" if is_outsourced else code, "Message": message}
         changes = {"plan": plan | {"UnplannedReasons": reasons}, "marks": marks or self.marks}
         return self.step.model_copy(update=changes).without_idle_marks()
 

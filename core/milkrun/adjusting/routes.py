@@ -57,7 +57,7 @@ class Routes:
         self.are_interdependent = bool(self.problem.tracked or self.problem.days > 1 or linked)
 
     def load(self, tours: Iterable[Tour], to_the_second: bool) -> None:
-        """Each tour as it stands. Raises Impossible."""
+        """Each tour as it stands. One that no plan may have is left out."""
         held_until = array(self.search.ledger.held_until)
         free, tours = held_until.copy(), list(tours)
         for stop in (stop for tour in tours for stop in tour.stops if is_job(self.problem, stop.task)):
@@ -66,10 +66,9 @@ class Routes:
             if not any(is_job(self.problem, stop.task) for stop in tour.stops):
                 continue
             draft = self.loader.walk(tour, next(self.loader.crews(tour), (max(tour.driver, 0), NONE)), ANY_PENALTY)
-            if draft is None:
-                raise Impossible(self.loader.shift_of(tour), self.searcher.draft().route.faults)
-            install(self.search, draft)
-            commit(self.search)
+            if draft:
+                install(self.search, draft)
+                commit(self.search)
         held_until[:] = free
         for tour in () if to_the_second else tours:
             self._restore_seconds(self.loader.shift_of(tour))

@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,14 @@ _MOST_TRIED, _FEWEST_TRIED = 200, 8  # shifts, for one question
 _MOST_JOBS_WALKED = 20_000  # where every shift that is tried takes walks of the whole plan
 
 
+class Lifted(NamedTuple):
+    """Jobs that are off their routes, on their way elsewhere."""
+
+    tasks: list[int]
+    crew: Layout | None  # the first one's route as it was
+    plan: Solution  # without them
+
+
 class Scorer:
     """Of one request. It is quickest on a plan that it has just made, or has lately seen."""
 
@@ -57,8 +66,7 @@ class Scorer:
 
     def move(self, plan: Document, move: Move) -> Document:
         with self._holding(plan, move.jobs):
-            crew, lifted = self._lift(move)
-            self._put(move, (move.vehicle_id or "", move.day), crew, lifted)
+            self._put(move, (move.vehicle_id or "", move.day), self._lift(move))
             return self._written()
 
     def options(self, plan: Document, move: Move, shifts: Sequence[VehicleDay]) -> list[Document]:
@@ -66,14 +74,15 @@ class Scorer:
         with self._holding(plan, move.jobs):
             printed, broken = plan["Objectives"], {violation["Message"] for violation in plan["Violations"]}
             before = self._measures() | {"ExtraCost": printed["Cost"], "ExtraKm": printed["DistanceKm"]}
-            unplanned = set(plan["UnplannedJobs"]).difference(self.paired(move.jobs))
-            (crew, lifted), options = self._lift(move), []
-            for shift in self._worth_trying(shifts, self._numbers(move.jobs)[0]):
+            left = self._numbers(set(plan["UnplannedJobs"]).difference(self.paired(move.jobs)))
+            partly_planned = self.writer.partly_planned({self.model.jobs[job].id_string for job in left})
+            lifted, options = self._lift(move), []
+            for shift in self._worth_trying(shifts, lifted.tasks[0]):
                 option: Document = {"VehicleId": shift[0], "Day": shift[1]}
                 try:
-                    self._put(move, shift, crew, lifted)
+                    self._put(move, shift, lifted)
                     option |= {name: round(value - before[name], 6) for name, value in self._measures().items()}
-                    violations = [*self._violations(), *self.writer.partly_planned(unplanned)]
+                    violations = [*map(self.writer.merger.violation, self._violations()), *partly_planned]
                     option["Violations"] = [one for one in violations if one["Message"] not in broken]
                 except Impossible as impossible:
                     option["Refusal"] = self._refusal(impossible, move.jobs)
@@ -82,12 +91,11 @@ class Scorer:
 
     @contextmanager
     def _holding(self, plan: Document, jobs: Sequence[str]) -> Iterator[None]:
+        if solution := next((solution for schedule, solution in self._known if schedule is plan["Schedule"]), None):
+            self.searcher.load(solution)
+        else:
+            self._read(plan)
         try:
-            solution = next((solution for schedule, solution in self._known if schedule is plan["Schedule"]), None)
-            if solution:
-                self.searcher.load(solution)
-            else:
-                self._read(plan)
             yield
         except Impossible as impossible:
             raise InvalidRequest(self._refusal(impossible, jobs)) from None
@@ -102,10 +110,11 @@ class Scorer:
         self.writer, self.routes = PlanWriter(Builder(self.searcher, self.objective, COST)), Routes(self.searcher)
         self._tasks = defaultdict[str, list[int]](list)
         for number in np.flatnonzero(~array(self.problem.tasks)["past"][: self.problem.jobs]).tolist():
-            self._tasks[self.model.jobs[number].id_string].append(number)
+            self._tasks[self.writer.merger.name(self.model.jobs[number].id_string)].append(number)
+        self.searcher.load(self.writer.builder.nothing)  # the plan itself has the fixed parts of routes
         self.routes.load(self.model.seeds[-1], self.request.output_seconds)
         for job in stops_of(plan):
-            if self._tasks[job] and (self.routes.route_of[self._tasks[job]] == NONE).all():
+            if (self.routes.route_of[self._tasks[job]] == NONE).any():
                 raise MilkrunError(
                     f"The plan cannot be adjusted, as the route of {shown(job)} cannot be read back", 409
                 )
@@ -117,17 +126,22 @@ class Scorer:
     def _shift(self, shift: VehicleDay) -> int:
         return self._vehicles[shift[0]] * self.problem.days + shift[1] - 1
 
-    def _lift(self, move: Move) -> tuple[Layout | None, Solution]:
-        """Takes the jobs off. Returns the first one's route as it was, and the plan without them."""
-        source = int(self.routes.route_of[self._numbers(move.jobs)[0]])
+    def _lift(self, move: Move) -> Lifted:
+        route_of, on = self.routes.route_of, move.parts_on
+        is_known = on is not None and on.vehicle_id in self._vehicles and on.day <= self.problem.days
+        chosen = self.routes.route_on(self._shift((on.vehicle_id, on.day))) if on and is_known else NONE
+        tasks = []
+        for job in move.jobs:
+            tasks += [task for task in self._tasks[job] if NONE != route_of[task] == chosen] or self._tasks[job]
+        source = int(route_of[tasks[0]])
         crew = None if source == NONE else self.routes.layout(source)
-        self.routes.take_off(self._numbers(self.paired(move.jobs)))
-        return crew, self.searcher.solution()
+        self.routes.take_off([*tasks, *self._numbers(self.paired(move.jobs)[len(move.jobs) :])])
+        return Lifted(tasks, crew, self.searcher.solution())
 
-    def _put(self, move: Move, shift: VehicleDay, crew: Layout | None, lifted: Solution) -> None:
+    def _put(self, move: Move, shift: VehicleDay, lifted: Lifted) -> None:
         """Starts from the plan without the jobs, wherever they were last tried."""
         if self.routes.are_interdependent:
-            self.searcher.load(lifted)
+            self.searcher.load(lifted.plan)
         else:
             roll_back(self.searcher.search)
         number, anchor, position = self._shift(shift), move.after or move.before, None
@@ -135,10 +149,11 @@ class Scorer:
             route = self.routes.route_on(number)
             there = [job for job in self._tasks.get(anchor, ()) if NONE != self.routes.route_of[job] == route]
             if there:
-                position = Position(there[0], after=move.after is not None)
+                first, *_ = sorted(there, key=self.routes.layout(route).tasks.index, reverse=move.after is not None)
+                position = Position(first, after=move.after is not None)
             elif anchor not in self.paired(move.jobs):
                 raise InvalidRequest(f"The job to go beside, {shown(anchor)}, is not on {shift[0]} that day.")
-        self.routes.put_on(self._numbers(move.jobs), number, position, crew)
+        self.routes.put_on(lifted.tasks, number, position, lifted.crew)
 
     def _worth_trying(self, shifts: Sequence[VehicleDay], job: int) -> list[VehicleDay]:
         """All of them, unless that would take too long: then the nearest routes, and a spare shift of each kind."""
@@ -178,14 +193,15 @@ class Scorer:
         tasks = array(self.problem.tasks)
         for task in self._numbers(names):
             job = self.model.jobs[task]
+            name = self.writer.merger.name(job.id_string)
             if tasks["locked"][task]:
-                return f"{job.id_string} cannot move: its vehicle is on its way there, or its trip is locked."
+                return f"{name} cannot move: its vehicle is on its way there, or its trip is locked."
             if tasks["source"][task] != NONE and job.vehicle != vehicle.id_string:
-                return f"{job.id_string} is already on board {job.vehicle}."
+                return f"{name} is already on board {job.vehicle}."
             if job.vehicle not in (None, vehicle.id_string):
-                return f"{job.id_string} may only go on {job.vehicle}."
+                return f"{name} may only go on {job.vehicle}."
             if job.day not in (None, day + 1):
-                return f"{job.id_string} may only be done on day {job.day}."
+                return f"{name} may only be done on day {job.day}."
         if day + 1 in vehicle.compromised_days:
             return f"{vehicle.id_string} was off the road when this was planned. Plan again to use it."
         if array(self.problem.shifts)["locked"][impossible.shift]:

@@ -28,14 +28,17 @@ class Merger:
         share = sum(self.parts[name].share for name in names)
         return plain_numbers(round(share * amount, 6) for amount in self.parts[names[0]].whole.quantities)
 
+    def violation(self, violation: Document) -> Document:
+        if (name := violation.get("JobId")) not in self.parts:
+            return violation
+        return violation | {"JobId": self.name(name), "Message": violation["Message"].replace(name, self.name(name))}
+
     def merged(self, plan: Document) -> Document:
         if not self.parts:
             return plan
         plan["UnplannedJobs"] = self.names(plan["UnplannedJobs"])
         plan["UnplannedReasons"] = {self.name(name): reason for name, reason in plan["UnplannedReasons"].items()}
-        for violation in plan["Violations"]:
-            if (name := violation.get("JobId")) in self.parts:
-                violation |= {"JobId": self.name(name), "Message": violation["Message"].replace(name, self.name(name))}
+        plan["Violations"] = list(map(self.violation, plan["Violations"]))
         for key in plan.keys() & {"Schedule", "ScheduleSoFar"}:
             plan[key] = [self._entry(entry) for entry in plan[key]]
         if "DoneJobs" in plan:

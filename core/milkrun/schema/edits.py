@@ -43,6 +43,13 @@ class Revised(Body):
     revision: Annotated[int, Field(ge=0)] = key(..., "That of the plan as the caller last saw it. Any other is a 409.")
 
 
+class Source(Body):
+    """One vehicle on one day."""
+
+    vehicle_id: Id = key(..., "The vehicle.")
+    day: Annotated[int, Field(ge=1, le=MAX_DAYS)] = key(1, "The day.")
+
+
 class Move(Body):
     """Jobs, and where they would go."""
 
@@ -51,6 +58,7 @@ class Move(Body):
     day: Annotated[int, Field(ge=1, le=MAX_DAYS)] = key(1, "The vehicle's day. Any day of a tour means that tour.")
     before: Id | None = key(None, "The job that they go in front of. With neither this nor After, the best position.")
     after: Id | None = key(None, "The job that they follow.")
+    parts_on: Source | None = key(None, "Of a split job that has parts on this route, only those parts move.")
 
 
 class Edit(Move, Revised):

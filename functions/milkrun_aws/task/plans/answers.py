@@ -106,6 +106,7 @@ def _view(plan: OpenPlan, history: History) -> Document:
             "OffRoad": _listed(sorted(step.marks.off_road)),
         },
         "CurrentDateTime": now and now.isoformat(),
+        "ChangeCost": plan.request.change_cost,
         "Changes": _changes(plan, step),
         "StaleLinks": stale_links(plan, step),
         "Warnings": result.get("Warnings", []),

@@ -42,7 +42,7 @@ function card({ step, driven, day }, route, context) {
       ),
       [...contact].map(line),
       isJob && html("p", { class: "facts" }, jobFacts(step, context).join(" · ")),
-      loadingLists(step, route, context),
+      loadingLists(step, context),
       remarks(step, context),
       isPlace(step) && (isJob || driven > 0) && html("div", { class: "ways" }, ways(step, contact.get("Phone")), isJob && tickBox(visit)),
     ),

@@ -67,17 +67,10 @@ function jobFacts(step, context) {
 }
 
 /** What is loaded and unloaded at a depot, job by job. */
-function loadingLists(step, route, context) {
+function loadingLists(step, context) {
   return ["Unload", "Load"].filter((key) => step.action[key]?.length).map((key) => {
     const shares = new Map(Object.entries(step.action.InCompartments ?? {}));
-    // Goods are loaded for the next stop of their job, and unloaded from the last.
-    const index = route.steps.indexOf(step);
-    const others = key === "Load" ? route.steps.slice(index) : route.steps.slice(0, index).reverse();
-    const lines = step.action[key].map((id) => {
-      const [stop] = others.splice(Math.max(0, others.findIndex((other) => other.job === id)), 1);
-      const given = stop?.job === id ? stop.action.Quantities : null;
-      return html("li", {}, [id, ...goodsOf(id, given, shares.get(id), context)].join(" · "));
-    });
+    const lines = step.action[key].map((id) => html("li", {}, [id, ...goodsOf(id, step.action.Parts?.[id], shares.get(id), context)].join(" · ")));
     return html("details", {}, html("summary", {}, `${key} ${plural(lines.length, "job")}`), html("ul", {}, lines));
   });
 }
@@ -125,7 +118,7 @@ function sheetRow({ step, driven, day }, route, viewer, onScreen) {
       { class: "what" },
       html("span", {}, headline(step, route, viewer)),
       facts.length > 0 && html("small", { class: "facts" }, facts.join(" · ")),
-      loadingLists(step, route, viewer),
+      loadingLists(step, viewer),
       remarks(step, viewer),
     ),
     html("td", { class: "paper time" }, isPlace(step) && position(step.at)),

@@ -67,6 +67,7 @@ function setUpReplanning(planner) {
     fields.now.value = [started ? local : rehearsed, fields.now.min].sort()[1];
     fields.underway.value = started || CurrentDateTime || Marks.Done.length ? "yes" : "no";
     fields.underway[0].disabled = Boolean(CurrentDateTime);
+    fields.change.value = planner.view.ChangeCost || "";
     fields.behind.value = Marks.Done.length ? "yes" : "no";
     const kept = [Marks.Pinned.length && plural(Marks.Pinned.length, "pinned job"), Marks.Locked.length && plural(Marks.Locked.length, "locked route")].filter(Boolean);
     byId("kept").textContent = kept.length ? `Kept as they are: ${kept.join(" and ")}. Everything else may move.` : "Any job may move, those that you moved too. To keep some, pin them or lock their route first.";
@@ -80,7 +81,7 @@ function setUpReplanning(planner) {
       Revision: planner.view.Revision,
       Seconds: Number(seconds),
       ...(now && { CurrentDateTime: `${now}:00`, OnlyMarkedAreDone: behind === "yes" }),
-      ...(change && { ChangeCost: Number(change) }),
+      ChangeCost: Number(change),
     });
     location.hash = `#/runs/${RequestId}`;
   });

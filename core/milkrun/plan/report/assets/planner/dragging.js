@@ -32,6 +32,7 @@ class Dragging {
     this.job = this.planner.view && !event.shiftKey && !event.target.closest(".picking") ? this.jobUnder(event) : null;
     this.map.dragging[this.job === null ? "enable" : "disable"]();
     if (this.job === null) return;
+    this.planner.selection.source = this.planner.timeline.rows.find(({ track }) => track.contains(event.target))?.route ?? this.planner.route;
     this.fromList = byId("panel").contains(event.target);
     L.DomUtil.setPosition(this.ghost, L.point(event.clientX, event.clientY));
     this.follower.enable();

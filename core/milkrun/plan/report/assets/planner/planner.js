@@ -122,6 +122,7 @@ class Planner extends Viewer {
   }
 
   press(route, step, event) {
+    this.selection.source = route;
     if (this.view && this.selection.extend(step.job, event, route)) return;
     const byKeyboard = event?.type === "keydown";
     super.press(route, step);

@@ -2,6 +2,8 @@
 
 class Selection {
   jobs = new Set();
+  /** The route on which a job was last pressed. */
+  source = null;
 
   constructor(planner) {
     this.planner = planner;
@@ -41,6 +43,11 @@ class Selection {
   inOrder() {
     const planned = this.planner.plan.routes.flatMap((route) => route.stops.map((step) => step.job));
     return [...new Set([...planned.filter((job) => this.jobs.has(job)), ...this.jobs])];
+  }
+
+  /** The keys of a move. Of a split job, only the parts on the route that it was picked from go. */
+  get moving() {
+    return { Jobs: this.inOrder(), ...(this.source && { PartsOn: shiftOf(this.source) }) };
   }
 
   get name() {
@@ -101,10 +108,10 @@ class Selection {
   nudge(Jobs, way) {
     const { planner } = this;
     planner.edit(() => {
-      const route = planner.routeWith(Jobs[0]);
+      const route = [planner.route, planner.routeWith(Jobs[0])].find((one) => one?.stops.some((step) => step.job === Jobs[0]));
       const stops = route?.stops.map((step) => step.job) ?? [];
       const neighbour = stops[stops.indexOf(Jobs.at(way < 0 ? 0 : -1)) + way];
-      return neighbour !== undefined && { Edit: "Move", Jobs, ...shiftOf(route), [way < 0 ? "Before" : "After"]: neighbour };
+      return neighbour !== undefined && { Edit: "Move", Jobs, PartsOn: shiftOf(route), ...shiftOf(route), [way < 0 ? "Before" : "After"]: neighbour };
     });
   }
 
@@ -119,6 +126,7 @@ class Selection {
     }
     // A key acts on the row that has the focus, unless that is one of the selected.
     if (focused !== undefined && !this.jobs.has(focused) && /^([mpd]|Delete|Alt\+Arrow(Up|Down))$/.test(key)) this.set([focused]);
+    if (focused !== undefined) this.source = this.planner.route;
     const command = this.jobs.size && this.commands().find((one) => one.key === key);
     if (!command) return;
     event.preventDefault();

@@ -33,14 +33,14 @@ class Targets {
   async open({ focus = false, beside = false }) {
     const { planner } = this;
     const known = (this.known = new Map());
-    Object.assign(this, { jobs: planner.selection.inOrder(), opener: focus && document.activeElement, wanted: null });
+    Object.assign(this, { moving: planner.selection.moving, jobs: planner.selection.inOrder(), opener: focus && document.activeElement, wanted: null });
     this.tray.hidden = false;
     this.tray.classList.toggle("beside", beside);
     this.draw(html("p", { class: "empty" }, "Trying every route…"));
     if (focus) this.tray.scrollIntoView({ block: "nearest" });
     await planner.queue;
     try {
-      const { Options } = await planner.call("POST", "/options", { Jobs: this.jobs });
+      const { Options } = await planner.call("POST", "/options", this.moving);
       if (known !== this.known) return;
       for (const option of Options) known.set(targetKey({ VehicleId: option.VehicleId, Day: option.Day }), option);
       this.listed = known;
@@ -114,7 +114,7 @@ class Targets {
   async askInTurn() {
     while (this.wanted && this.isOpen) {
       const { wanted, known } = this;
-      const reply = await this.planner.call("POST", "/options", { Jobs: this.jobs, ...wanted }).catch((error) => ({ Options: [{ Refusal: error.message }] }));
+      const reply = await this.planner.call("POST", "/options", { ...this.moving, ...wanted }).catch((error) => ({ Options: [{ Refusal: error.message }] }));
       known.set(targetKey(wanted), reply.Options[0]);
       if (wanted === this.wanted) this.wanted = null;
       if (this.wanted && this.known?.has(targetKey(this.wanted))) this.wanted = null;
@@ -123,11 +123,10 @@ class Targets {
   }
 
   move(target) {
-    const Jobs = this.jobs;
     const refusal = this.known.get(targetKey(target))?.Refusal;
     if (refusal) return notify(refusal, "failure");
     this.close();
-    this.planner.edit(target.off ? { Edit: "TakeOff", Jobs } : { Edit: "Move", Jobs, ...target });
+    this.planner.edit(target.off ? { Edit: "TakeOff", Jobs: this.jobs } : { Edit: "Move", ...this.moving, ...target });
   }
 
   obey(event) {
