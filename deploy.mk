@@ -27,14 +27,14 @@ check-deploy: $(VENV)/.with-dev sam-build
 build-PagesFunction: MORE_PACKAGES = django-js-lib-tabulator XStatic-Leaflet
 build-PagesFunction: MORE_FILES = cp -R core/milkrun/plan examples "$(ARTIFACTS_DIR)/milkrun"
 
-# `sam build` calls these. Of the core, a function takes the wire format and the two files that `import milkrun` reads.
+# `sam build` calls these. Of the core, a function takes the wire formats and the two files that `import milkrun` reads.
 $(FUNCTIONS):
 	@$(LAMBDA_PYTHON) -c "" || { echo "The functions are built with Python $(LAMBDA_VERSION): set LAMBDA_PYTHON"; exit 1; }
 	$(LAMBDA_PYTHON) -m pip install --quiet --disable-pip-version-check --no-compile --target "$(ARTIFACTS_DIR)" \
 		--platform manylinux2014_x86_64 --platform manylinux_2_28_x86_64 --python-version $(LAMBDA_VERSION) \
-		--only-binary :all: --constraint constraints.txt aws-lambda-powertools boto3 pydantic pygeohash $(MORE_PACKAGES)
+		--only-binary :all: --constraint constraints.txt aws-lambda-powertools boto3 pydantic pygeohash polyline $(MORE_PACKAGES)
 	mkdir -p "$(ARTIFACTS_DIR)/milkrun"
-	cp -R core/milkrun/__init__.py core/milkrun/solver.py core/milkrun/schema "$(ARTIFACTS_DIR)/milkrun"
+	cp -R core/milkrun/__init__.py core/milkrun/solver.py core/milkrun/schema core/milkrun/vroom "$(ARTIFACTS_DIR)/milkrun"
 	$(MORE_FILES)
 	cp -R functions/milkrun_aws "$(ARTIFACTS_DIR)"
 	rm -r "$(ARTIFACTS_DIR)/milkrun_aws/task"

@@ -317,7 +317,7 @@ Resources:
           Key:
             FunctionArn: !GetAtt AuthorizerFunction.Arn
             FunctionPayloadType: REQUEST
-            # The key has three possible places, so none is an identity source and nothing is cached.
+            # The key has several possible places, so none is an identity source and nothing is cached.
             Identity: {ReauthorizeEvery: 0}
       GatewayResponses:
         UNAUTHORIZED:

@@ -13,6 +13,7 @@ from milkrun_cli import sheet_options, terminal
 
 if TYPE_CHECKING:
     from milkrun.sheets import Reading
+    from milkrun.vroom import Translated
 
 _SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -20,6 +21,7 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 class Input(NamedTuple):
     request: Request
     reading: Reading | None = None  # if it came from a spreadsheet
+    translated: Translated | None = None  # if it is in VROOM's format
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +42,7 @@ def load(args: argparse.Namespace, *, show_columns: bool = False) -> Input:
     if args.jobs is None and not is_sheet:
         if sheet_options.describes_a_sheet(args):
             raise InvalidRequest("--sheet, --encoding and --column describe a spreadsheet, and none is given")
-        return Input(read_request(content))
+        return _from_json(content, args)
 
     from milkrun.sheets import Source, read_sheets
 
@@ -63,11 +65,22 @@ def load(args: argparse.Namespace, *, show_columns: bool = False) -> Input:
 def request_in(name: str) -> Request:
     """For a command that has no flags for spreadsheets."""
     if not _is_sheet(name, content := read_bytes(name)):
-        return read_request(content)
+        return _from_json(content, argparse.Namespace()).request
 
     from milkrun.sheets import Source, read_sheets
 
     return read_sheets(Source(_name(name), content)).checked()
+
+
+def _from_json(content: bytes, args: argparse.Namespace) -> Input:
+    """Sets `args.is_vroom` first, so that a fault in the request can be answered in its own format."""
+    from milkrun.vroom import is_vroom, read_vroom
+
+    args.is_vroom = is_vroom(document := read_document(content))
+    if not args.is_vroom:
+        return Input(read_request(document))
+    translated = read_vroom(document)
+    return Input(translated.request, translated=translated)
 
 
 def _is_sheet(name: str, content: bytes) -> bool:

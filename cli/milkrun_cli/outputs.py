@@ -77,19 +77,26 @@ def write_document(document: Mapping[str, Any], path: Path | None, *, indent: bo
 
 
 def write_plan(
-    plan: dict[str, Any], args: argparse.Namespace, request: Request | None, drawn: dict[str, Any] | None = None
+    plan: dict[str, Any],
+    args: argparse.Namespace,
+    request: Request | None,
+    drawn: dict[str, Any] | None = None,
+    reply: dict[str, Any] | None = None,
 ) -> None:
-    """Writes a plan as -o and --report ask. `drawn` is the same plan with its roads' geometry, for maps."""
+    """Writes a plan as -o and --report ask. `drawn` is the same plan with its roads' geometry, for maps.
+
+    `reply` is the plan in another format, to be written in place of its JSON.
+    """
     try:
         if is_export(args.output):
             export_plan(drawn or plan, args.output, request=request)
             if not terminal.is_watched():  # the file has no place for them, and no summary follows
                 terminal.warn_of(plan["Data"].get("Warnings") or [])
         else:
-            write_document(plan, args.output)
+            write_document(reply or plan, args.output)
     except (OSError, MilkrunError):
         if args.output is not None:
-            write_document(plan, None)
+            write_document(reply or plan, None)
             terminal.complain(f"{args.output} could not be written, so the plan is on standard output")
         raise
     if args.report:
@@ -99,7 +106,7 @@ def write_plan(
 
 
 @contextmanager
-def errors_as_documents(args: argparse.Namespace) -> Iterator[None]:
+def errors_as_documents(args: argparse.Namespace, *, in_own_format: bool = False) -> Iterator[None]:
     """A failure also gives the ERROR document that the API would return, where the result would have gone."""
     try:
         try:
@@ -108,5 +115,8 @@ def errors_as_documents(args: argparse.Namespace) -> Iterator[None]:
             raise MilkrunError("This machine has too little memory for the request") from None
     except Exception as error:
         failure = error if isinstance(error, MilkrunError) else MilkrunError(f"Milkrun failed: {error!r}")
-        write_document(failure.document(), None if is_export(args.output) else args.output)
+        from milkrun.vroom import error_reply
+
+        document = error_reply(failure) if in_own_format and getattr(args, "is_vroom", False) else failure.document()
+        write_document(document, None if is_export(args.output) else args.output)
         raise

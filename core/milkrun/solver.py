@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from milkrun.schema import Request, messages, read_request
+from milkrun.schema import Request, messages, read_document, read_request
 from milkrun.schema.seed import read_seed
 
 if TYPE_CHECKING:
@@ -55,17 +55,26 @@ def solve(
     travel: Travel | None = None,
     exchange: Exchange | None = None,
 ) -> dict[str, Any]:
-    """Plans a request, and returns the final SCHEDULES document. Raises MilkrunError. See docs/library.md."""
+    """Plans a request, and returns the final SCHEDULES document, or VROOM's reply to a request in its format.
+
+    Raises MilkrunError. See docs/library.md.
+    """
     from milkrun.jit import cores
     from milkrun.plan.regulation import regulation_warnings
     from milkrun.run import Run
     from milkrun.travel import add_geometry, build_travel
+    from milkrun.vroom import is_vroom, read_vroom
 
     def note(text: str) -> None:
         if on_progress:
             on_progress(messages.note(text, request_id))
 
-    read = request if isinstance(request, Request) else read_request(request)
+    document = request if isinstance(request, Request) else read_document(request)
+    translated = read_vroom(document) if not isinstance(document, Request) and is_vroom(document) else None
+    if translated and not translated.needs_a_run:
+        return translated.reply(None, 0)
+    read = translated.request if translated else read_request(document)
+    threads = threads or (translated.threads if translated else None)
     seeds = [*read_seed(list(start_from or [])), *read.solution_set]
     warm_up(note)
     began = time.monotonic()
@@ -93,4 +102,6 @@ def solve(
     warnings += regulation_warnings(read, solutions)
     if read.output_geometry:
         warnings += add_geometry(read, solutions, roads)
-    return messages.schedules(solutions, request_id, seconds=time.monotonic() - began, finished=True, warnings=warnings)
+    seconds = time.monotonic() - began
+    result = messages.schedules(solutions, request_id, seconds=seconds, finished=True, warnings=warnings)
+    return translated.reply(result, seconds) if translated else result

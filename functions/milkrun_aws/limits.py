@@ -12,6 +12,8 @@ VALIDATE_BYTES = 16 * 2**20
 UNSIGNED_UPLOAD_BYTES = 5 * 2**30
 
 SOLVE_SECONDS = 25
+# A search that a caller can wait for, with time left to read the request and write the plan.
+BRIEF_SEARCH_SECONDS = 20
 WAITING_SECONDS = 24 * 3600
 URL_SECONDS = 3600
 MAX_WATCHERS = 200

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from milkrun.schema import Request
+from milkrun_aws.limits import BRIEF_SEARCH_SECONDS
 from milkrun_aws.records import Stored
 from milkrun_aws.settings import Settings
 
@@ -20,6 +21,8 @@ _JOBS_A_WORKER = 5_000
 _LEAST_SECONDS_FOR_WORKERS = 300
 # What the solver's function holds, in its two cores and 3 GB.
 _QUICK_JOBS, _QUICK_GB = 300, 2.0
+# A task takes longer to start than a brief search lasts, so the function takes more jobs for one.
+_BRIEF_JOBS = 1_000
 # So few jobs are searched through in a moment, whatever TotalRunTime allows.
 _FEW_JOBS = 12
 
@@ -40,7 +43,8 @@ def size_of(request: Request, request_bytes: int, settings: Settings) -> Size:
     by_size = math.ceil(jobs / _JOBS_A_WORKER) if request.total_run_time >= _LEAST_SECONDS_FOR_WORKERS else 1
     most_workers = min(settings.max_workers, settings.fargate_quota // vcpus or settings.max_workers)
     workers = max(1, min(request.workers or by_size, most_workers))
-    small = jobs <= _QUICK_JOBS and gigabytes <= _QUICK_GB and workers == 1
+    most_jobs = _BRIEF_JOBS if request.total_run_time <= BRIEF_SEARCH_SECONDS else _QUICK_JOBS
+    small = jobs <= most_jobs and gigabytes <= _QUICK_GB and workers == 1
     short = request.total_run_time <= settings.quick_run_seconds or jobs <= _FEW_JOBS
     return Size(
         workers=workers,

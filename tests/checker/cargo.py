@@ -10,15 +10,18 @@ class Handling(NamedTuple):
     on: list
     aboard: set  # afterwards
     holds: list | None  # for each compartment, job id -> its share there; None if OnBoard is needed and not printed
+    returns: tuple = ()  # the ReturnQuantities of each delivery since the last depot visit
 
 
 def handlings(plan, duty, aboard):
+    returns = ()
     for action in duty.of("LOAD_UNLOAD", "DELIVER", "COLLECT"):
         name = action.get("IdString")
         off = [plan.request.pickup_of.get(name, name)] if action["kind"] == "DELIVER" else action.get("Unload", [])
         on = [name] if action["kind"] == "COLLECT" else action.get("Load", [])
         aboard = aboard - set(off) | set(on)
-        yield Handling(duty, action, off, on, aboard, _holds(duty, action, aboard))
+        returns = (*returns, plan.request.jobs[name].get("ReturnQuantities", [])) if name else ()
+        yield Handling(duty, action, off, on, aboard, _holds(duty, action, aboard), returns)
 
 
 def _holds(duty, action, aboard):

@@ -115,6 +115,9 @@ def _fits(plan, vehicle, step, who):
                 used[k] += amount and (share * amount / limit if limit else math.inf)
             load.update(dict(enumerate(share * amount for amount in amounts)))
             whole.update(dict(enumerate(amounts)))
+        for amounts in step.returns:
+            load.update(dict(enumerate(amounts)))
+            used.update({k: a and (a / room[k] if room[k] else math.inf) for k, a in enumerate(amounts)})
         slack = PERCENT_ROUNDING if any(share < 1 for share in hold.values()) else 1e-9
         slack = max(slack, 1e-5 * any("PartOf" in plan.request.jobs[name] for name in hold))
         plan.rule(

@@ -42,6 +42,9 @@ def _costs(plan, duty):
         VehicleDays=vehicle.get("CostPerDay", 0) * is_fresh,
         Distance=vehicle.get("CostPerKm", 1) * duty.km,
         DrivingTime=vehicle.get("CostPerDrivingHour", 0) * duty.left("drive") / 3600,
+        ServiceTime=vehicle.get("CostPerServiceHour", 0)
+        * sum(a["end"] - a["start"] for a in duty.of(*SERVICES))
+        / 3600,
     )
     for driver in duty.crew:
         rate, extra = driver.get("CostPerHour", 0), plan.overtime_left(duty, driver)

@@ -40,6 +40,9 @@ def _vehicle_limits(plan, duty):
         "VEHICLE_TIME",
         duty,
     )
+    ends = [vehicle.get("EndTime"), *(driver.get("ShiftEndTime") for driver in duty.crew)]
+    is_in_time = all(duty.end <= (day - 1) * DAY + seconds(end) for end in ends if end is not None)
+    plan.rule(is_in_time, f"{duty}: ends after its latest end", "END_TIME", duty)
     reach = vehicle.get("RangeKm") or -1
     plan.rule(
         reach < 0 or duty.km + duty.underway.get("DistanceKm", 0) <= reach + 1e-6,

@@ -36,8 +36,13 @@ def _sites(plan, duty):
     return sites
 
 
+def _as_done_by(job, vehicle):
+    own = (entry for entry in job.get("DurationsByVehicleType", []) if entry["VehicleType"] == vehicle["Type"])
+    return job | next(own, {})
+
+
 def _durations(plan, duty, site):
-    jobs = [plan.request.jobs[action["IdString"]] for action in site]
+    jobs = [_as_done_by(plan.request.jobs[action["IdString"]], duty.vehicle) for action in site]
     doorstep = span(duty.vehicle, "AdditionalDoorstepTime", 0)
     doorstep += max(span(driver, "AdditionalDoorstepTime", 0) for driver in duty.crew)
     fixed = max(span(job, "FixedVisitDuration", "1m") for job in jobs)

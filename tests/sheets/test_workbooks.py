@@ -111,6 +111,25 @@ def test_loads_meet_capacities_by_what_they_measure():
     assert (request.jobs[0].quantities, request.vehicles[0].capacities, request.warnings) == ((900, 2), (1100, 3), [])
 
 
+@pytest.mark.parametrize("heading", ["Capacity Weight (kg)", "Max weight kg", "Weight (kg)", "Load capacity", "kg"])
+def test_a_weight_among_the_vehicles_is_what_they_carry(heading):
+    orders = [["lat", "lon", "Total Weight (kg)"], [54, -1, 900]]
+    request = whole(Orders=orders, Vehicles=[["name", heading], ["Van", 1100]]).checked()
+    assert (request.jobs[0].quantities, request.vehicles[0].capacities) == ((900,), (1100,))
+    assert request.jobs[0].weight_kg == request.vehicle_profiles[0].weight_kg == 0
+
+
+def test_limits_prices_and_breaks_are_columns():
+    vehicles = [
+        ["name", "start", "end", "Max stops", "Cost per driving hour", "Lunch"],
+        ["Van", "22:00", "06:00", 9, 4, "30 min 23:00-24:00"],
+    ]
+    request = whole(Orders=[["lat", "lon", "Maximum time on board"], [54, -1, "2h"]], Vehicles=vehicles).checked()
+    (van,), (lunch,) = request.vehicles, request.drivers[0].breaks
+    assert (van.end_time, van.maximum_jobs, van.cost_per_driving_hour) == (30 * 3600, 9, 4)
+    assert (lunch.duration, lunch.windows, request.jobs[0].maximum_time_on_board) == (1800, ((82_800, 86_400),), 7200)
+
+
 def test_a_load_with_no_capacity_is_named():
     result = whole(Vehicles=[["name", "Pallets"], ["Van", 3]])
     assert result.request.jobs[0].quantities == (2,) and "(Weight (t)) is not used" in result.warnings[0]
@@ -165,7 +184,7 @@ def test_orders_with_no_fleet_are_still_listed():
 
 def test_the_template_is_a_request_with_nothing_to_warn_of():
     result = read_sheets(Source("day.xlsx", template_workbook()))
-    assert (len(result.checked().jobs), len(result.request.vehicles), result.warnings[1:]) == (10, 3, [])
+    assert (len(result.checked().jobs), len(result.request.vehicles), result.warnings) == (10, 3, [])
 
 
 def test_the_commands_take_a_workbook_and_keep_choices(milkrun):

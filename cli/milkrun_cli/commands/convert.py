@@ -1,4 +1,4 @@
-"""Prints the V2 request that a V1 request or a spreadsheet comes to."""
+"""Prints the V2 request that a V1 request, one in VROOM's format, or a spreadsheet comes to."""
 
 from __future__ import annotations
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import argparse
 import copy
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import milkrun
-from milkrun.schema import Request
+from milkrun.schema import InvalidRequest, Request
 from milkrun.schema.limits import MAX_INTEGER, MAX_RUN_TIME
 from milkrun.schema.times import parse_time
 from milkrun_cli import inputs, outputs, road_options, terminal
@@ -35,28 +36,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with outputs.errors_as_documents(args):
+    with outputs.errors_as_documents(args, in_own_format=True):
         outputs.check_destinations(args)
-        request = inputs.load_request(args)
+        request, _, translated = inputs.load(args)
+        if translated and translated.is_plan_mode and (args.report or outputs.is_export(args.output)):
+            raise InvalidRequest("options.c asks for plan mode, which is answered only as JSON, with no report")
+        if translated and not translated.needs_a_run:
+            outputs.write_document(translated.reply(None, 0), args.output)
+            return 0
         request.maximum_iterations = args.iterations or request.maximum_iterations
         if terminal.is_watched() and not request.given("statistics_interval"):
             request.statistics_interval = 1
         with stop_on_interrupt() as stop, Progress() as progress:
-            roads = road_options.road_service(args)
+            roads, began = road_options.road_service(args), time.monotonic()
             plan = milkrun.solve(
                 request,
                 on_progress=progress.show,
                 should_stop=stop.is_set,
-                threads=args.threads,
+                threads=args.threads or (translated.threads if translated else None),
                 seed=args.seed,
                 time_limit=args.time,
                 roads=roads,
                 matrix_cache=road_options.matrix_cache(args) if roads else None,
             )
+        reply = translated.reply(plan, time.monotonic() - began) if translated else None
     has_map = args.report or (args.output and args.output.suffix.lower() == ".geojson")
     drawn = _along_roads(plan, request, roads) if has_map and roads and not request.output_geometry else None
-    outputs.write_plan(plan, args, request, drawn)
-    print_summary(plan)
+    outputs.write_plan(plan, args, request, drawn, reply)
+    if not (translated and translated.is_plan_mode):
+        print_summary(plan)
     return 0
 
 

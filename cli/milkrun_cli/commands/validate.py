@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with outputs.errors_as_documents(args):
         outputs.check_destinations(args)
-        request, reading = inputs.load(args)
+        request, reading, _ = inputs.load(args)
     reply = messages.validated(request.warnings)
     if reading:
         reply["Data"]["Columns"] = [column.document() for column in reading.columns]

@@ -257,6 +257,8 @@ class ActionWriter:
             action["IncludesAdditionalDriverTime"] = format_time(extra)
         if extra := self.vehicle.additional_doorstep_time:
             action["IncludesAdditionalVehicleTime"] = format_time(extra)
+        if any(job.return_quantities):
+            action["ReturnQuantities"] = plain_numbers(job.return_quantities)
         self._show_cargo(action, index)
         if self.request.output_payload_quantities:
             carried = self.cargo.jobs[self.cargo.leaving[index][0]] if kind == DROP else job

@@ -9,7 +9,7 @@ from typing import Any
 
 from milkrun.jit import array
 from milkrun.problem.model import Model
-from milkrun.problem.tables import NONE
+from milkrun.problem.tables import DEPOT, NONE
 from milkrun.rules.draft import Draft
 from milkrun.schema import Job, Vehicle
 
@@ -46,6 +46,7 @@ class Cargo:
                 self.boarding[on].append(index)
                 self.leaving[off].append(index)
         self.aboard: list[dict[int, tuple[str, str]]] = [{} for _ in self.holds]
+        self.kinds, self.returns = stops.kind.tolist(), [0.0] * self.quantities
         self.loads = [[0.0] * self.quantities for _ in self.holds]
 
     def loaded_at(self, index: int) -> list[str]:
@@ -60,6 +61,16 @@ class Cargo:
                 for aboard, load, portion in zip(self.aboard, self.loads, self.portions[item], strict=False):
                     if portion > 0:
                         self._move(aboard, load, item, sign * portion)
+        self._move_returns(index)
+
+    def _move_returns(self, index: int) -> None:
+        """They go only on vehicles that have one hold."""
+        change = self.jobs[index].return_quantities if index in self.jobs else ()
+        if self.kinds[index] == DEPOT:
+            change = tuple(-amount for amount in self.returns)
+        for quantity, amount in enumerate(change if any(change) else ()):
+            self.returns[quantity] += amount
+            self.loads[0][quantity] += amount
 
     def _move(self, aboard: dict[int, tuple[str, str]], load: list[float], item: int, portion: float) -> None:
         job = self.jobs[item]

@@ -13,6 +13,7 @@ from milkrun.plan.wording import WORDINGS
 from milkrun.problem.tables import COLLECT, DAY, DEFAULT_LATEST_START, NONE, TOO_FAR
 from milkrun.rules import faults
 from milkrun.rules.stock import has_stock
+from milkrun.schema.checks.slips import lack_of_drivers
 from milkrun.search.construction.builder import Builder
 from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.state.structs import Search
@@ -51,6 +52,15 @@ class Reasons:
             if job.sequence_order is not None:
                 rules[job.id_string].append(f"SequenceOrder in group {job.sequence_group_id or '(none)'}")
         return rules
+
+    @cached_property
+    def _fleet_full(self) -> str:
+        lack = lack_of_drivers(self.model.request)
+        return (
+            "It would fit an empty shift, but the shifts that could take it are full"
+            + f", and {lack}" * bool(lack)
+            + "."
+        )
 
     def of(self, job: int) -> dict[str, str]:
         """The builder's searcher must hold the plan."""
@@ -95,4 +105,4 @@ class Reasons:
             return _reason(
                 "JOB_CONSTRAINT", f"It would fit an empty shift, but not this plan under {'; '.join(rules)}."
             )
-        return _reason("FLEET_FULL", "It would fit an empty shift, but the shifts that could take it are full.")
+        return _reason("FLEET_FULL", self._fleet_full)

@@ -71,6 +71,12 @@ WORDINGS = {
         "DEPOT_CLOSED",
         "the vehicle is back after the depot closes",
     ),
+    faults.END_TIME: Wording(
+        "TIME_WINDOW",
+        "No shift could be over by its vehicle's EndTime and its driver's ShiftEndTime.",
+        "END_TIME",
+        "the shift ends after its latest end",
+    ),
     faults.VEHICLE_TIME: Wording(
         "DRIVER_HOURS", "It takes longer than a vehicle may be out.", "VEHICLE_TIME", "the vehicle is out for too long"
     ),

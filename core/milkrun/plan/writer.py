@@ -28,7 +28,7 @@ Document = dict[str, Any]
 # In the order of the parts in rules/draft.py.
 COST_NAMES = (
     *("VehicleDays", "Distance", "DrivingTime", "DriverDays", "WorkingTime", "Overtime", "Overnights"),
-    *("Stock", "Lateness", "NotPreferred", "Changes"),
+    *("Stock", "Lateness", "NotPreferred", "Changes", "ServiceTime"),
 )
 
 

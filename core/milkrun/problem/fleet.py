@@ -21,6 +21,7 @@ from milkrun.problem.tables import (
     UNSUITABLE,
     Vehicle,
 )
+from milkrun.problem.tasks import timed_types
 from milkrun.schema import Depot, Job, Point, Request
 from milkrun.schema import Vehicle as VehicleKeys
 from milkrun.travel import Travel
@@ -102,6 +103,7 @@ def _vehicle_row(request: Request, travel: Travel, vehicle: VehicleKeys, roads: 
         "per_driving_second": vehicle.cost_per_driving_hour / 3600,
         "excess": _excess(request, vehicle),
         "most_jobs": NEVER if vehicle.maximum_jobs is None else min(vehicle.maximum_jobs, NEVER),
+        "per_service_second": vehicle.cost_per_service_hour / 3600,
         "per_day": vehicle.cost_per_day,
         "carbon_per_metre": vehicle.carbon_per_km_kg / 1000,
         "packed": has_goods_rules or len(holds) > 1 or None not in holds[0].capacities,
@@ -173,6 +175,9 @@ def build_fleet(
     rows = [
         _vehicle_row(request, travel, v, roads) for v, roads in zip(request.vehicles, travel.road_class, strict=True)
     ]
+    timings = {name: timing for timing, name in enumerate(timed_types(jobs))}
+    for row, vehicle in zip(rows, request.vehicles, strict=True):
+        row["timing"] = timings.get(vehicle.type, NONE)
     kind_of, _ = numbered(_likeness(request, v, row) for v, row in zip(request.vehicles, rows, strict=True))
     kinds = list(dict(zip(kind_of, request.vehicles, strict=True)).values())
     suits, own_depots = _depot_access(request, kinds)

@@ -137,6 +137,12 @@ def _fixed_vehicles(locks: Locks, tasks: Any) -> dict[int, int]:
     return fixed
 
 
+def _returns(jobs: list[Job], quantities: int) -> Any:
+    if not any(any(job.return_quantities) for job in jobs):
+        return np.zeros((0, quantities), np.int64)
+    return fixed_point([job.return_quantities if any(job.return_quantities) else [0] * quantities for job in jobs])
+
+
 def build_model(
     given: Request, travel: Travel, seeds: Sequence[Document] = (), warm_starts: Sequence[Document] = ()
 ) -> Model:
@@ -153,11 +159,14 @@ def build_model(
     locks.read(reference)
     stand_down_drivers(remaining, staffing)
     terms = terms_tables(remaining, splitting.parts, jobs, reference, first_seed)
-    own.least_work -= own.service - (own.service * terms["terms"].share).astype(int)
+    shares, is_typed = terms["terms"].share, [bool(job.durations_by_vehicle_type) for job in jobs]
+    own.least_work = np.where(is_typed, own.least_work * shares, own.least_work - own.service + own.service * shares)
     named = {*own.vehicle.tolist(), *named_vehicles(terms, request.num_days)}
     amounts = fixed_point([job.quantities for job in jobs])
     amounts[own.kind == DROP] = amounts[own.partner[own.kind == DROP]]
-    fleet = build_fleet(request, travel, jobs, types, own, amounts, np.isin(own.kind, (DELIVER, COLLECT, PICKUP)))
+    returns = _returns(jobs, request.quantity_count)
+    largest = np.maximum(amounts, returns) if len(returns) else amounts
+    fleet = build_fleet(request, travel, jobs, types, own, largest, np.isin(own.kind, (DELIVER, COLLECT, PICKUP)))
     vehicles, segmented = fleet.tables["vehicles"], request.breaks_mode == "Segmented"
     problem = Problem(
         jobs=len(jobs),
@@ -175,6 +184,7 @@ def build_model(
         ordered=own.first_drop.any() or own.run_order.any(),
         coupled=len(tables["ties"]) > 0 or (own.kind == PICKUP).any() or terms["split"],
         amounts=amounts,
+        returns=returns,
         closing=np.reshape(
             [closing_time(d, day) for d in request.depots for day in range(request.num_days)], (-1, request.num_days)
         ),

@@ -51,7 +51,7 @@ RULES = (
         "kind place earliest latest least_work service vehicle day driver_rule partner depot bundle hopeless "
         "may_break_rules roads start end depots doorstep loading longest_loading per_metre per_day carbon_per_metre "
         "load_rank reloads round_trip unloads_after_shift team group longest idle_cost possible compromised "
-        "per_driving_second most_jobs",
+        "per_driving_second most_jobs due",
         "request",
         lambda rows: True,
         exact=True,
@@ -86,6 +86,9 @@ RULES = (
         lambda rows: needs_depot(rows.jobs.kind) & ~array(rows.problem.handles).all(axis=1),
         sketched=True,
     ),
+    Rule("ReturnQuantities", "", "request", lambda rows: len(rows.problem.returns), sketched=True),
+    Rule("DurationsByVehicleType", "timing", "request", lambda rows: len(rows.problem.durations), sketched=True),
+    Rule("CostPerServiceHour", "per_service_second", "vehicle", lambda rows: rows.vehicles.per_service_second),
     Rule("RunOrder", "run_order depot_order", "job", lambda rows: rows.jobs.run_order > 0, sketched=True),
     Rule("FirstDrop", "first_drop", "job", lambda rows: rows.jobs.first_drop),
     Rule("rules between jobs", "first_tie ties sequence_order", "job", lambda rows: rows.jobs.ties > 0, tracked=True),

@@ -24,6 +24,7 @@ def _plain_rows(request: Request, mapped: dict[int, int]) -> list[dict[str, Any]
             "team": mapped.get(number * request.num_days + day, NONE),
             "earliest": day * DAY + on_day(vehicle.start_time, vehicle.start_time_array, day),
             "longest": on_day(vehicle.maximum_working_time, vehicle.maximum_working_time_array, day),
+            "due": NEVER if vehicle.end_time is None else day * DAY + vehicle.end_time,
             "possible": day + 1 in vehicle.possible_days,
             "compromised": day + 1 in vehicle.compromised_days,
             "idle_cost": vehicle.cost_per_day_of_non_use if day + 1 in vehicle.possible_days else 0.0,
@@ -71,7 +72,7 @@ def _group(request: Request, rows: list[dict[str, Any]], vehicles: Any, named: s
         own = rows[number * days : (number + 1) * days]
         has_history = days > 1 and (vehicles.stays_dirty[number] or any(row["team"] != NONE for row in own))
         unique = number in named or vehicle.lock_status or vehicles.linked[number] or has_history
-        keys = ("team", "earliest", "longest", "possible", "compromised", "idle_cost")
+        keys = ("team", "earliest", "longest", "due", "possible", "compromised", "idle_cost")
         likenesses.append(number if unique else (vehicles.kind[number], *(row[key] for row in own for key in keys)))
     likeness_of, _ = numbered(likenesses)
     members = defaultdict(list)

@@ -193,6 +193,7 @@ def _hours_row(crew: list[DriverKeys], day: int) -> dict[str, Any]:
         "earliest": day * DAY
         + max(on_day(d.shift_early_start_time, d.shift_early_start_time_array, day) for d in crew),
         "latest": min(NEVER if time is None else day * DAY + time for time in latest),
+        "due": min((day * DAY + d.shift_end_time for d in crew if d.shift_end_time is not None), default=NEVER),
         "latest_defaults": None in latest,
         "normal": min(normal),
         "allowed": min(

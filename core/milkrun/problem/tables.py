@@ -108,6 +108,13 @@ class Terms(Struct):
     stowed: bool  # its compartments are settled
 
 
+class Durations(Struct):
+    """A job's times for one type of vehicle."""
+
+    fixed: Int32
+    service: Int32
+
+
 class Tie(Struct):
     """A rule between jobs. Members stand in the order that BEFORE and SEQUENCE ask for."""
 
@@ -127,12 +134,14 @@ class Vehicle(Struct):
     doorstep: Int32
     loading: Int32
     longest_loading: Int32
+    timing: Int32  # its row of the problem's durations; NONE if jobs take it their usual times
     recharge_time: Int32  # NONE where it cannot charge
     most_jobs: Int32  # in a shift
     range: int
     battery: int
     per_metre: float
     per_driving_second: float
+    per_service_second: float
     per_day: float
     carbon_per_metre: float
     late_job_penalty: float
@@ -164,6 +173,7 @@ class Shift(Struct):
     group: Int32  # shifts of one group are alike while empty; NONE if it may not be used
     earliest: Int32
     longest: Int32
+    due: Int32  # its latest end
     earlier: Int32  # the same physical vehicle's previous shift
     later: Int32
     first_locked: Int32
@@ -330,6 +340,7 @@ class Hours(Struct):
     earliest: Int32
     latest: Int32
     latest_defaults: bool
+    due: Int32  # the latest end
     normal: Int32
     allowed: Int32  # with overtime
     first_clock_break: Int32
@@ -371,6 +382,8 @@ class Problem(Struct):
 
     tasks: Table[Task]
     amounts: Grid[int]  # job, quantity
+    returns: Grid[int]  # job, quantity; empty unless some delivery takes something away
+    durations: Grid[Durations]  # timing, job
     windows: Table[Window]
     day_windows: Grid[Window]  # task, day
     ties: Table[Tie]

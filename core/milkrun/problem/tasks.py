@@ -25,6 +25,7 @@ from milkrun.problem.tables import (
     SEQUENCE,
     TOGETHER,
     VISIT,
+    Durations,
     Task,
     Tie,
     Window,
@@ -57,6 +58,25 @@ def _with_windows(row: dict[str, Any], own: Windows, every: WindowRows, limits: 
     return row
 
 
+def _least_work(job: Job, is_alone: bool) -> int:
+    types = (None, *(entry.vehicle_type for entry in job.durations_by_vehicle_type))
+    return min(service + fixed * is_alone for fixed, service in map(job.durations_for, types))
+
+
+def timed_types(jobs: list[Job]) -> list[str]:
+    """The vehicle types for which some job has durations of its own."""
+    return sorted({entry.vehicle_type for job in jobs for entry in job.durations_by_vehicle_type})
+
+
+def _durations(jobs: list[Job]) -> Any:
+    durations = Durations.zeros(len(names := timed_types(jobs)), len(jobs))
+    for timing, name in enumerate(names):
+        durations.fixed[timing], durations.service[timing] = zip(
+            *(job.durations_for(name) for job in jobs), strict=True
+        )
+    return durations
+
+
 def _job_rows(
     request: Request, travel: Travel, jobs: list[Job], types: Types, windows: WindowRows
 ) -> list[dict[str, Any]]:
@@ -74,7 +94,7 @@ def _job_rows(
             "site": site,
             "fixed": job.fixed_visit_duration,
             "service": job.service_visit_duration,
-            "least_work": job.service_visit_duration + (job.fixed_visit_duration if jobs_at[site] == 1 else 0),
+            "least_work": _least_work(job, is_alone=jobs_at[site] == 1),
             "load_time": job.load_time,
             "goods": types.number(job.type),
             "splittable": job.can_split_over_compartment,
@@ -166,6 +186,7 @@ def task_tables(
     return {
         "tasks": Task.rows(rows + _other_rows(request, travel, windows)),
         "windows": Window.rows(windows),
+        "durations": _durations(jobs),
         "ties": Tie.rows(ties),
         "tie_members": members,
         "job_ties": job_ties,

@@ -39,6 +39,11 @@ def start_window(problem: Problem, shift: int, team: int) -> tuple[int, int]:
 
 
 @inline
+def latest_end(problem: Problem, shift: int, team: int) -> int:
+    return min(problem.shifts[shift].due, problem.hours[team, problem.shifts[shift].day].due)
+
+
+@inline
 def is_locked_out_of_hours(problem: Problem, shift: int, team: int) -> bool:
     start = problem.shifts[shift].fixed_start
     if start == NEVER or problem.pasts[shift].begun:

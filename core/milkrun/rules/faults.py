@@ -17,6 +17,7 @@ from milkrun.schema import ranking
     START_TIME,
     LATE,
     BACK_LATE,
+    END_TIME,
     VEHICLE_TIME,
     OVERTIME,
     DRIVING,
@@ -28,7 +29,7 @@ from milkrun.schema import ranking
     JOB_COUNT,
     ORDER,
     TIE,
-) = (1 << bit for bit in range(25))
+) = (1 << bit for bit in range(26))
 
 RULE_PENALTY = 100.0
 BREACH_BLAME = ranking.BREACH_BLAME

@@ -74,6 +74,17 @@ def charge_overload(draft: Draft, stop: int, excess: float, share: float) -> Non
     charge_penalty(draft, faults.OVERLOAD, stop, amount, amount * draft.vehicle.overweight_penalty)
 
 
+@kernel
+def _note_returns(draft: Draft, quantity: int) -> None:
+    """They are left at the next depot visit, or else stay on board to the end."""
+    for index in range(draft.count):
+        stop = draft.stops[index]
+        if stop.kind == DELIVER:
+            draft.change[index, quantity] += draft.problem.returns[stop.task, quantity]
+            if stop.next_visit != NONE:
+                draft.change[stop.next_visit, quantity] -= draft.problem.returns[stop.task, quantity]
+
+
 @inline
 def _note_changes(draft: Draft, quantity: int) -> None:
     for index in range(draft.count):
@@ -83,6 +94,8 @@ def _note_changes(draft: Draft, quantity: int) -> None:
         if stop.on != NONE:
             draft.change[stop.on, quantity] += draft.problem.amounts[stop.task, quantity]
             draft.change[stop.off, quantity] -= draft.problem.amounts[stop.task, quantity]
+    if len(draft.problem.returns):
+        _note_returns(draft, quantity)
 
 
 @entry

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE, Problem
-from milkrun.rules.draft import CHANGES, NOT_PREFERRED, Draft, pay
+from milkrun.rules.draft import CHANGES, NOT_PREFERRED, SERVICE_TIME, Draft, pay
 
 
 @inline
@@ -35,6 +35,13 @@ def pay_for_shifts(draft: Draft) -> None:
             shift = route.shift + stop.day - problem.shifts[route.shift].day
             pay(draft, NOT_PREFERRED, _not_preferred_price(problem, stop.task, shift))
             pay(draft, CHANGES, _change_price(problem, stop.task, shift))
+
+
+@entry
+def pay_for_service(draft: Draft) -> None:
+    for index in range(draft.count):
+        if draft.stops[index].kind < DEPOT:
+            pay(draft, SERVICE_TIME, draft.vehicle.per_service_second * draft.stops[index].work)
 
 
 @inline

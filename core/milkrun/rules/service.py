@@ -44,6 +44,16 @@ def share_of(draft: Draft, index: int, seconds: int) -> int:
     return _share_of_call(draft, index, seconds) if draft.problem.split else seconds
 
 
+@inline
+def _durations(draft: Draft, job: int) -> tuple[int, int]:
+    """Its fixed time and its service time, for this vehicle."""
+    problem = draft.problem
+    if draft.vehicle.timing == NONE:
+        return int(problem.tasks[job].fixed), int(problem.tasks[job].service)
+    own = problem.durations[draft.vehicle.timing, job]
+    return int(own.fixed), int(own.service)
+
+
 @kernel
 def time_stops(draft: Draft) -> None:
     """The first job at a site carries the longest fixed time of all the jobs done there in a row."""
@@ -55,9 +65,10 @@ def time_stops(draft: Draft) -> None:
             stop.unbound = True
         elif stop.kind < DEPOT:
             stop.same_site = index > 0 and tasks[draft.stops[index - 1].task].site == task.site
-            fixed = max(fixed, task.fixed)
+            own_fixed, service = _durations(draft, stop.task)
+            fixed = max(fixed, own_fixed)
             stop.unbound = continues_call(draft, index)  # the window bounds only the start of the call
-            stop.work = share_of(draft, index, task.service)
+            stop.work = share_of(draft, index, service)
             stop.work += (0 if stop.unbound else doorstep) + (0 if stop.same_site else fixed)
             fixed = fixed if stop.same_site else 0
             stop.release = max(stop.release, task.ready)

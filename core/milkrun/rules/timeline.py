@@ -7,7 +7,7 @@ from milkrun.problem.tables import BEST_DEPOT, CHARGE, DEPOT, NEVER, NONE, OPEN
 from milkrun.rules import faults
 from milkrun.rules.breaks import spend
 from milkrun.rules.clock_breaks import breaks_owed
-from milkrun.rules.daily_hours import check_daily_hours
+from milkrun.rules.daily_hours import check_daily_hours, latest_end
 from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, breach, charge_penalty, given_up, overrun, record
 from milkrun.rules.journey import drive
 from milkrun.rules.layout import ends_at_base
@@ -150,6 +150,9 @@ def _finish(draft: Draft, duty: Duty, shift: int) -> None:
         _do_paperwork(draft, DEBRIEF, team.debriefing)
     if clock.owed:
         take_compulsory_breaks(draft, True)
+    due = latest_end(draft.problem, shift, draft.route.team)
+    if due != NEVER and _must_be_by(draft, clock.now, due):
+        overrun(draft, faults.END_TIME, NONE, clock.now - due)
     duty.end, duty.longest_idle = min(clock.now, NEVER), clock.longest_idle
     duty.driving = clock.driving if team.size == 1 else -(-clock.driving // team.size)
     duty.working = duty.end - duty.start - (0 if draft.problem.breaks_are_work else draft.trial.breaks)

@@ -21,7 +21,7 @@ from milkrun.rules.locks import check_lock
 from milkrun.rules.order import check_order
 from milkrun.rules.packing import pack
 from milkrun.rules.past import enter_past_duty, is_over
-from milkrun.rules.prices import pay_for_shifts
+from milkrun.rules.prices import pay_for_service, pay_for_shifts
 from milkrun.rules.schedule import schedule
 from milkrun.rules.service import time_stops
 from milkrun.rules.ties import check_ties
@@ -75,6 +75,8 @@ def _check_stops(draft: Draft) -> None:
     if vehicle.excess != NONE and draft.route.faults & faults.OVERLOAD:
         check_excess(draft)
     time_stops(draft)
+    if vehicle.per_service_second:
+        pay_for_service(draft)
 
 
 @kernel

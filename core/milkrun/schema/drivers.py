@@ -83,6 +83,7 @@ class Driver(WireModel):
         None, "The latest start of a shift. By default 08:00 or the earliest start, whichever is later."
     )
     shift_late_start_time_array: Many[DayTime] = key((), "ShiftLateStartTime for particular days.")
+    shift_end_time: TimeOfDay | None = key(None, "The latest end of a shift, debriefing included.")
     briefing_time: Duration = key(0, "Spent at the start of each day's work.")
     debriefing_time: Duration = key(0, "Spent at the end of each day's work.")
     additional_doorstep_time: Duration = key(0, "Added to each job that this driver does.")

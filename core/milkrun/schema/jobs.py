@@ -16,6 +16,7 @@ from milkrun.schema.values import (
     Day,
     Duration,
     Groups,
+    Many,
     Maybe,
     Money,
     Ordinal,
@@ -23,9 +24,17 @@ from milkrun.schema.values import (
     Texts,
     one_of,
 )
-from milkrun.schema.wire import key
+from milkrun.schema.wire import WireModel, key
 
 TunnelCode = Annotated[Literal["A", "B", "C", "D", "E"], one_of("A", "B", "C", "D", "E")]
+
+
+class TypeDurations(WireModel):
+    """How long a job takes for the vehicles of one type."""
+
+    vehicle_type: Text = key(..., "The vehicles' Type.")
+    fixed_visit_duration: Duration | None = key(None, "In place of the job's own.")
+    service_visit_duration: Duration | None = key(None, "In place of the job's own.")
 
 
 class Job(Site):
@@ -42,6 +51,10 @@ class Job(Site):
     customer_id_string: Maybe[Text] = key(None, "Jobs at one place are one site only if this is the same.")
 
     quantities: Amounts = key((), "Its size, in the order and units of the vehicles' capacities. By default nothing.")
+    return_quantities: Amounts = key(
+        (),
+        "On a delivery: what is taken away at the same stop, such as empties, until the next depot visit or the end.",
+    )
     type: Maybe[Text] = key(None, "Its stock type. By default the first that a depot's Stock or a vehicle names.")
     weight_kg: Amount = key(0.0, "The goods' weight, for road restrictions. Quantities is what fills a vehicle.")
     can_split_over_compartment: bool = key(False, "The goods may be spread over several compartments.")
@@ -55,6 +68,7 @@ class Job(Site):
 
     fixed_visit_duration: Duration = key(60, "Time on site that jobs done together share: the longest counts, once.")
     service_visit_duration: Duration = key(300, "Time on site for this job alone.")
+    durations_by_vehicle_type: Many[TypeDurations] = key((), "Those two, where they depend on the vehicle's Type.")
     load_time: Duration = key(60, "Added to the depot visit that loads or unloads it.")
     cut_off_date_time: Maybe[DateTime] = key(None, "The goods are not loaded before this.")
     maximum_time_on_board: Duration | None = key(
@@ -94,3 +108,12 @@ class Job(Site):
             self.service != "visit" and bool(self.quantities) and self.quantities[0] > self.minimum_split_quantity
         )
         return self.can_split_over_vehicles and is_large and self.run_order is None and self.depot_run_order is None
+
+    def durations_for(self, vehicle_type: str | None) -> tuple[int, int]:
+        """Its fixed time and its service time."""
+        fixed, service = self.fixed_visit_duration, self.service_visit_duration
+        for entry in self.durations_by_vehicle_type:
+            if entry.vehicle_type == vehicle_type:
+                fixed = fixed if entry.fixed_visit_duration is None else entry.fixed_visit_duration
+                service = service if entry.service_visit_duration is None else entry.service_visit_duration
+        return fixed, service

@@ -112,6 +112,7 @@ class Vehicle(WireModel):
     cost_per_day_of_non_use: Money = key(0.0, "Paid for each possible day that it stands.", alias="CostPerDayofNonUse")
     cost_per_km: Money = key(1.0, "Paid for each kilometre.")
     cost_per_driving_hour: Money = key(0.0, "Paid for time on the move.")
+    cost_per_service_hour: Money = key(0.0, "Paid for time at work on jobs.")
     carbon_per_km_kg: Money = key(0.0, "The carbon emitted in a kilometre.")
 
     start_location_geohash: Geohash = key(None, "Where it starts. By default its first depot.")
@@ -126,6 +127,7 @@ class Vehicle(WireModel):
     possible_days: Days = key((), "The days on which it may work. Every day, if none is listed.")
     compromised_days: Days = key((), "Days on which it has been lost. Its jobs in the seed move, or are listed.")
     start_time: TimeOfDay = key(4 * 3600, "Its earliest start, each day.")
+    end_time: TimeOfDay | None = key(None, "Its latest end, each day, debriefing included.")
     start_time_array: Many[DayTime] = key((), "StartTime for particular days.")
     maximum_working_time: Hours = key(DAY, "The longest that it may be out in a day, breaks included.")
     maximum_working_time_array: Many[DayTime] = key((), "MaximumWorkingTime for particular days.")

@@ -24,7 +24,7 @@ _OF_MEANING: dict[str, Form] = {
     **dict.fromkeys((words.IS_COLLECTION, words.IS_DEPOT), "flag"),
     **dict.fromkeys((words.DEPOT, words.SKILLS), "names"),
     **dict.fromkeys((words.DATE, "PlanDate"), "date"),
-    **dict.fromkeys(("Quantities", "Capacities"), "amounts"),
+    **dict.fromkeys(("Quantities", "ReturnQuantities", "Capacities"), "amounts"),
     **dict.fromkeys(("PossibleDays", "CompromisedDays"), "days"),
     words.NAME: "name",
     "TimeWindows": "windows",

@@ -123,6 +123,8 @@ def _named(kind: Kind, name: str, unit: str, certainty: Certainty) -> Iterator[H
     if kind in (ORDERS, VEHICLES) and (load := _load(kind, name, unit, certainty)):
         yield load
         return
+    if name == "weightkg":
+        return  # that is a load in kilograms, unless it is spelled exactly as the key
     model = kind.model_of(name)
     meaning = kind.meanings.get(name) or (model.wire_key(name) if model else None)
     if not meaning and (meaning := kind.meanings.get(f"{name}?")):

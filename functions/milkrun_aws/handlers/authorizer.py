@@ -6,7 +6,7 @@ from milkrun_aws.backend import Backend, Document
 from milkrun_aws.handlers.entry import on_lambda
 from milkrun_aws.keys import KeyStore
 
-_PLACES = (("queryStringParameters", "apikey"), ("headers", "x-api-key"))
+_PLACES = (("queryStringParameters", "apikey"), ("headers", "x-api-key"), ("queryStringParameters", "api_key"))
 
 
 def respond(backend: Backend, event: Document) -> Document:

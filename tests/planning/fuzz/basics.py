@@ -124,3 +124,28 @@ def add_characteristics(draft):
         for owner in draft.some(body[key], 0.3):
             groups = [draft.rng.sample(TRAITS, draft.rng.randint(1, 2)) for _ in range(draft.rng.randint(1, 2))]
             owner[f"{draft.rng.choice(['Include', 'Exclude'])}{draft.rng.choice(kinds)}Characteristics"] = groups
+
+
+def add_ends_returns_and_types(draft):
+    rng, body = draft.rng, draft.body
+    vehicles, drivers, types = body["Vehicles"], body["Drivers"], [each["Type"] for each in body["VehicleProfiles"]]
+    draft.sprinkle(vehicles, EndTime=lambda: draft.minutes(840, 1200), CostPerServiceHour=lambda: rng.randint(1, 60))
+    draft.sprinkle(
+        [d for d in drivers if "ShiftEarlyStartTime" not in d], ShiftEndTime=lambda: draft.minutes(840, 1200)
+    )
+    draft.sprinkle(
+        body["Jobs"],
+        DurationsByVehicleType=lambda: [
+            {
+                "VehicleType": rng.choice(types),
+                rng.choice(["FixedVisitDuration", "ServiceVisitDuration"]): draft.minutes(0, 40),
+            }
+        ],
+    )
+    has_goods_rules = any(word in str(body) for word in ("Compartments", "'Capacity'", "StockMixing", "StockSequence"))
+    if len(draft.days) == 1 and not has_goods_rules:
+        deliveries = [
+            job for job in body["Jobs"] if job.get("Service", "delivery") == "delivery" and "Connected" not in job
+        ]
+        for job in draft.some([job for job in deliveries if "Quantities" in job], 0.6):
+            job["ReturnQuantities"] = [rng.randint(0, 30) for _ in job["Quantities"]]

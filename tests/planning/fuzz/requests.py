@@ -3,7 +3,7 @@
 from copy import deepcopy
 from random import Random
 
-from .basics import add_characteristics, add_places_and_fleet
+from .basics import add_characteristics, add_ends_returns_and_types, add_places_and_fleet
 from .draft import Draft
 from .drivers import add_drivers
 from .goods import add_compulsion, add_job_rules, add_stock_types
@@ -26,6 +26,14 @@ def priced(seed):
     draft = Draft(Random(f"priced{seed}"), body["NumDays"], 40)
     draft.body, draft.appetite = body, 0.4
     add_prices_and_limits(draft)
+    return body
+
+
+def with_ends_returns_and_types(seed):
+    body = any_features(seed)
+    draft = Draft(Random(f"ends{seed}"), body["NumDays"], 40)
+    draft.body, draft.appetite = body, 0.6
+    add_ends_returns_and_types(draft)
     return body
 
 

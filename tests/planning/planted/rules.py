@@ -132,6 +132,13 @@ def release_times(d):
 
 
 @rule
+def end_time(d):
+    yield
+    ends = (yield).actions("SHIFTEND", "OVERNIGHT")
+    d.drivers[0]["ShiftEndTime"] = f"{max(seconds(action['StartTime']) for action in ends)}s"
+
+
+@rule
 def working_time(d):
     yield
     d.drivers[0]["MaximumWorkingTime"] = f"{per_shift((yield), length)}s"

@@ -28,6 +28,7 @@ def check_amounts(request: Request, findings: Findings) -> None:
             findings.wrong(owner, key, amounts, f"the request's other Quantities and Capacities have {count} in each")
     _check_total(findings, request, "Jobs", (job.quantities for job in request.jobs))
     _check_total(findings, request, "Jobs", ((job.revenue_income,) for job in request.jobs), "RevenueIncome")
+    _check_returns(request, findings)
     for vehicle in request.vehicles:
         if vehicle.compartments and vehicle.capacities not in _DEFAULTS:
             findings.add(vehicle, "Capacities", "should be left out of a vehicle that has Compartments")
@@ -45,6 +46,31 @@ def check_amounts(request: Request, findings: Findings) -> None:
                 _check_total(findings, depot, f"Stock[{n}].{name}", (d.quantity for d in days if d.type == "Relative"))
 
 
+def _check_returns(request: Request, findings: Findings) -> None:
+    """Returns have no stock type, no compartment and no history, so they go with no rule that would need one."""
+    jobs, vehicles = [job for job in request.jobs if any(job.return_quantities)], request.vehicles
+    if not jobs:
+        return
+    _check_total(findings, request, "Jobs", (job.return_quantities for job in jobs), "ReturnQuantities")
+    for job in jobs:
+        if job.service != "delivery" or job.connected or job.can_split_over_vehicles:
+            reason = "only a delivery from a depot can have it, and none with CanSplitOverVehicles"
+            findings.wrong(job, "ReturnQuantities", job.return_quantities, reason)
+    is_long = request.num_days > 1
+    clashes = {
+        "Compartments, or Capacities by type": any(
+            len(v.holds) > 1 or None not in v.holds[0].capacities for v in vehicles
+        ),
+        "StockMixingRules or StockSequenceRules": request.given("stock_mixing_rules")
+        or request.given("stock_sequence_rules"),
+        "Underway": any(vehicle.underway for vehicle in vehicles),
+        "MaximumOvernightsNumber": is_long and any(driver.maximum_overnights_number for driver in request.drivers),
+        "EndEachDayEmpty set to false": is_long and not all(vehicle.end_each_day_empty for vehicle in vehicles),
+    }
+    for other in (other for other, is_used in clashes.items() if is_used):
+        findings.add(jobs[0], "ReturnQuantities", f"cannot go with {other}: use a collection at the same place")
+
+
 def _arrays(request: Request) -> Iterator[tuple[WireModel, str, tuple[float, ...]]]:
     for vehicle in request.vehicles:
         for n, hold in enumerate(vehicle.holds):
@@ -54,6 +80,8 @@ def _arrays(request: Request) -> Iterator[tuple[WireModel, str, tuple[float, ...
     for job in request.jobs:
         if job.quantities not in _DEFAULTS:
             yield job, "Quantities", job.quantities
+        if job.return_quantities not in _DEFAULTS:
+            yield job, "ReturnQuantities", job.return_quantities
     for depot in request.depots:
         for n, stock in enumerate(depot.stock):
             for name, days in (("Level", stock.level), ("Capacity", stock.capacity)):

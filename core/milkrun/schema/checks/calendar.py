@@ -42,6 +42,7 @@ def check_calendar(request: Request, findings: Findings) -> None:
             if entry.time < 0:
                 findings.wrong(worker, "MaximumWorkingTimeArray", format_time(entry.time), "should not be negative")
     for vehicle in request.vehicles:
+        _check_end(vehicle, "EndTime", vehicle.end_time, vehicle.start_time, findings)
         inside(vehicle, "CompromisedDays", vehicle.compromised_days)
         by_day(vehicle, "StartTimeArray", [entry.day for entry in vehicle.start_time_array])
         by_day(vehicle, "LockStatus", [entry.day for entry in vehicle.lock_status])
@@ -50,6 +51,7 @@ def check_calendar(request: Request, findings: Findings) -> None:
         by_day(driver, "ShiftEarlyStartTimeArray", [entry.day for entry in driver.shift_early_start_time_array])
         by_day(driver, "ShiftLateStartTimeArray", [entry.day for entry in driver.shift_late_start_time_array])
         _check_start_window(driver, last, findings)
+        _check_end(driver, "ShiftEndTime", driver.shift_end_time, driver.shift_early_start_time, findings)
         _check_rules(driver, findings)
     for depot in request.depots:
         for n, stock in enumerate(depot.stock):
@@ -60,6 +62,12 @@ def check_calendar(request: Request, findings: Findings) -> None:
                     if prices and len(prices) != last:
                         reason = f"should have one cost for each day, and NumDays is {last}"
                         findings.wrong(depot, f"Stock[{n}].Cost.{name}CostArray", prices, reason)
+
+
+def _check_end(owner: WireModel, key: str, end: int | None, start: int, findings: Findings) -> None:
+    if end is not None and end < start:
+        reason = f'the earliest start is {format_time(start)}; for 2 the next morning write "26:00:00"'
+        findings.wrong(owner, key, format_time(end), reason)
 
 
 def _check_start_window(driver: Driver, days: int, findings: Findings) -> None:

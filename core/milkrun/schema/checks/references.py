@@ -44,6 +44,8 @@ def check_references(request: Request, findings: Findings) -> None:
         for name in job.preferred_vehicles:
             refers(job, "PreferredVehicles", name, "vehicle")
         refers(job, "Connected", job.connected, "job")
+        for n, entry in enumerate(job.durations_by_vehicle_type):
+            refers(job, f"DurationsByVehicleType[{n}].VehicleType", entry.vehicle_type, "vehicle profile")
         for key, order in (("RunOrder", job.run_order), ("DepotRunOrder", job.depot_run_order)):
             if order is not None and (job.vehicle is None or job.day is None):
                 findings.wrong(job, key, order, "it needs both Vehicle and Day")

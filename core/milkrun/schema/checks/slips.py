@@ -29,7 +29,9 @@ _TOO_SHORT = {
 
 
 def warn_of_slips(request: Request, notes: Notes) -> None:
-    _drivers(request, notes)
+    if lack := lack_of_drivers(request):
+        advice = "An entry of Drivers is one person unless its Availability says more"
+        about(notes, request).warn("few drivers", f"{lack}. {advice}; with no Drivers, each vehicle has one")
     # With matrices of its own, a request's coordinates may be mere labels, and its seconds the units of a benchmark.
     is_real = not request.locations
     if is_real:
@@ -69,10 +71,8 @@ def _bare_numbers(owner: WireModel, notes: Notes) -> None:
                 about(notes, owner).warn(f"bare {key}", f'{text}; for minutes or hours write "{value}m" or "{value}h"')
 
 
-def _drivers(request: Request, notes: Notes) -> None:
-    """Fewer drivers on every day than vehicles that could go out at once."""
-    if not request.drivers:
-        return
+def lack_of_drivers(request: Request) -> str | None:
+    """Says so if on every day there are fewer drivers than vehicles that could go out at once."""
     vehicles = len({vehicle.sequence_group_id or (vehicle.id_string,) for vehicle in request.vehicles})
     mapped: dict[str, set[str]] = {}
     for pair in request.vehicle_driver_map:
@@ -81,7 +81,6 @@ def _drivers(request: Request, notes: Notes) -> None:
         max(len(mapped.get(driver.id_string, ())), max((entry.number for entry in driver.availability), default=1))
         for driver in request.drivers
     )
-    if drivers < vehicles:
-        text = f"there are {vehicles:,} vehicles, but drivers for only {drivers:,} of them at a time"
-        advice = "An entry of Drivers is one person unless its Availability says more"
-        about(notes, request).warn("few drivers", f"{text}. {advice}; with no Drivers, each vehicle has one")
+    if not request.drivers or drivers >= vehicles:
+        return None
+    return f"there are {vehicles:,} vehicles, but drivers for only {drivers:,} of them at a time"

@@ -181,7 +181,7 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
     else:
         added = driving + passage.work
     value = metres * summary.per_metre + added * summary.per_second + driving * summary.per_driving_second
-    value += prices + _standing_value(search, route, added)
+    value += prices + passage.work * summary.per_service_second + _standing_value(search, route, added)
     return value, summary.plain & is_bounded(search, summary) & (length <= summary.calm)
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import needs_depot
 from milkrun.problem.tables import COLLECT, DELIVER, DROP, NIGHT, NONE, PICKUP, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
+from milkrun.search.routes.bounds import returned
 from milkrun.search.state.structs import HEAD, Search, Summary, head_of
 
 CLASHES = -1  # in place of a quantity: goods that may not be on board with those in hand
@@ -69,7 +70,7 @@ def _on_board_at_first(search: Search, route: int, job: int, measure: int) -> in
 
 
 @inline
-def _mark_limit(search: Search, route: int, job: int, measure: int, limit: int) -> None:
+def _mark_limit(search: Search, route: int, job: int, measure: int, limit: int, afresh: bool) -> None:
     summary, number, depot_goods = search.summaries[route], head_of(search, route), 0
     is_resumed = search.problem.pasts[route].resumed
     pairs = _on_board_at_first(search, route, job, measure) if is_resumed else 0
@@ -79,11 +80,12 @@ def _mark_limit(search: Search, route: int, job: int, measure: int, limit: int) 
             depot_goods = _loaded_for(search, summary, job, number, measure)
         elif needs_depot(node.kind):
             depot_goods += _amount(search, summary, job, number, measure) * (1 if node.kind == COLLECT else -1)
+            depot_goods += 0 if measure == CLASHES else returned(search.problem, number, measure)
         elif node.kind in (PICKUP, DROP):
             pairs += _amount(search, summary, job, number, measure) * (1 if node.kind == PICKUP else -1)
         elif is_resumed and search.problem.tasks[node.task].source != NONE:
             pairs -= _amount(search, summary, job, number, measure)
-        if measure == 0:
+        if afresh:
             room.rides = room.boards = room.leaves = True
         room.rides &= depot_goods + pairs <= limit
         number = node.next
@@ -165,31 +167,58 @@ def _mark_way_to_depot(search: Search, route: int, whole_loads: bool) -> None:
             return
 
 
+@inline
+def _has_returns(search: Search, job: int) -> bool:
+    for quantity in range(search.problem.quantities if len(search.problem.returns) else 0):
+        if search.problem.returns[job, quantity]:
+            return True
+    return False
+
+
+@kernel
+def _mark_way_of_returns(search: Search, route: int, job: int) -> None:
+    """A delivery may leave only where its returns can board, and ride as a collection would."""
+    problem, head = search.problem, head_of(search, route)
+    number = head
+    while True:
+        room = search.placing.rooms[number]
+        room.rides, room.boards, number = True, room.leaves, search.nodes[number].next
+        if number == head:
+            break
+    for quantity in range(problem.quantities):
+        limit = problem.room[search.summaries[route].kind, quantity] - problem.returns[job, quantity]
+        _mark_limit(search, route, job, quantity, limit, False)
+    _mark_way_to_depot(search, route, False)
+
+
 @entry
 def mark_room(search: Search, route: int, job: int) -> None:
     """Fills in `placing.rooms` for the route's gaps."""
     problem, summary, kind = search.problem, search.summaries[route], search.problem.tasks[job].kind
     vehicle, summary.marked = problem.vehicles[summary.vehicle], search.placing.stamp
     for quantity in range(problem.quantities):
-        _mark_limit(search, route, job, quantity, problem.room[summary.kind, quantity] - search.placing.load[quantity])
+        limit = problem.room[summary.kind, quantity] - search.placing.load[quantity]
+        _mark_limit(search, route, job, quantity, limit, quantity == 0)
     if search.traits.keeps_apart:
-        _mark_limit(search, route, job, CLASHES, 0)
+        _mark_limit(search, route, job, CLASHES, 0, False)
     if vehicle.whole_loads:
         _mark_whole_loads(search, route)
     if vehicle.deliveries_first or problem.ordered:
         _mark_day_order(search, route, job)
     if kind == DELIVER:
         _mark_way_from_depot(search, route, vehicle.whole_loads)
+        if _has_returns(search, job):
+            _mark_way_of_returns(search, route, job)
     elif kind == COLLECT:
         _mark_way_to_depot(search, route, vehicle.whole_loads)
 
 
 @inline
-def _might_be_crowded(search: Search, summary: Summary, trip: int) -> bool:
+def _might_be_crowded(search: Search, summary: Summary, trip: int, job: int) -> bool:
     """Even all of the trip's deliveries and collections at once may leave room."""
     for quantity in range(search.problem.quantities):
         most = search.delivered[trip, quantity] + search.collected[trip, quantity] + search.placing.load[quantity]
-        if most > search.problem.room[summary.kind, quantity]:
+        if most + returned(search.problem, job, quantity) > search.problem.room[summary.kind, quantity]:
             return True
     return search.traits.goods_interfere or search.problem.pasts[search.nodes[trip].shift].resumed
 
@@ -198,8 +227,8 @@ def _might_be_crowded(search: Search, summary: Summary, trip: int) -> bool:
 def has_room_at(search: Search, route: int, gap: int, job: int) -> bool:
     """For a delivery or a collection in that gap."""
     summary, room = search.summaries[route], search.placing.rooms[gap]
-    if not _might_be_crowded(search, summary, search.nodes[gap].trip):
+    if not _might_be_crowded(search, summary, search.nodes[gap].trip, job):
         return True
     if summary.marked != search.placing.stamp:
         mark_room(search, route, job)
-    return room.leaves if search.problem.tasks[job].kind == DELIVER else room.boards
+    return room.leaves if search.problem.tasks[job].kind == DELIVER and not _has_returns(search, job) else room.boards

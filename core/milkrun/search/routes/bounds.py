@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import depot_task, is_job_kind, is_within_day
 from milkrun.problem.tables import BEST_DEPOT, COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, UNLIMITED, Problem, Vehicle
-from milkrun.rules.daily_hours import start_window
+from milkrun.rules.daily_hours import latest_end, start_window
 from milkrun.rules.value import appraise, metre_value
 from milkrun.search.routes.job_prices import price_day
 from milkrun.search.routes.segments import head_segment, hop, in_time, join, own_segment, tail_segment
@@ -24,6 +24,7 @@ def summarise(search: Search, summary: Summary, shift: int, team: int) -> None:
     summary.calm = min(hours.calm, own.longest)
     summary.longest = min(hours.allowed + problem.teams[team].most_breaks, own.longest)
     summary.per_metre, summary.per_driving_second = metre_value(aim, vehicle), aim.cost * vehicle.per_driving_second
+    summary.per_service_second = aim.cost * vehicle.per_service_second
     summary.most_jobs = NEVER if problem.split or problem.pasts[shift].resumed else vehicle.most_jobs
     summary.per_second = aim.cost * problem.teams[team].per_second + aim.seconds
 
@@ -37,15 +38,17 @@ def start_day(problem: Problem, node: Node, shift: int, team: int) -> None:
 
 @kernel
 def end_day(problem: Problem, node: Node, team: int, vehicle: Vehicle, goes_home: bool) -> None:
-    node.tail_length, node.tail_earliest, node.tail_latest = problem.teams[team].debriefing, -NEVER, NEVER
+    due, debriefing = latest_end(problem, node.shift, team), problem.teams[team].debriefing
+    node.tail_length, node.tail_earliest, node.tail_latest = debriefing, -NEVER, due - debriefing * (due != NEVER)
     if not goes_home:
         return
     node.next_place = vehicle.end
     if vehicle.end == BEST_DEPOT:
-        node.tail_latest = -NEVER
+        closing = -NEVER
         for number in range(vehicle.depots):
             depot = problem.own_depots[vehicle.kind, number]
-            node.tail_latest = max(node.tail_latest, problem.closing[depot, problem.shifts[node.shift].day])
+            closing = max(closing, problem.closing[depot, problem.shifts[node.shift].day])
+        node.tail_latest = min(node.tail_latest, closing)
         if vehicle.depots == 1:
             node.next_place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, 0])].place
 
@@ -99,12 +102,18 @@ def spread_backward(search: Search, number: int) -> None:
 
 
 @inline
+def returned(problem: Problem, job: int, quantity: int) -> int:
+    return problem.returns[job, quantity] if len(problem.returns) else 0
+
+
+@inline
 def add_load(search: Search, job: int, sign: int) -> None:
     problem, node = search.problem, search.nodes[job]
     if node.kind == DELIVER:
         search.nodes[node.trip].deliveries += sign
         for quantity in range(problem.quantities):
             search.delivered[node.trip, quantity] += sign * problem.amounts[job, quantity]
+            search.collected[node.trip, quantity] += sign * returned(problem, job, quantity)
     elif node.kind == COLLECT:
         for quantity in range(problem.quantities):
             search.collected[node.trip, quantity] += sign * problem.amounts[job, quantity]

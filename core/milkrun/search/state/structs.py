@@ -77,6 +77,7 @@ class Summary(Struct):
     per_metre: float  # in the aim's value
     per_second: float
     per_driving_second: float
+    per_service_second: float
 
 
 class Candidate(Struct):
