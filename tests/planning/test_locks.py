@@ -123,6 +123,13 @@ def test_the_excess_caps_the_load_when_all_jobs_must_be_planned():
     assert penalties(39, [job("big", 10, 14)]) == (0, {"big": "CAPACITY"})
 
 
+@pytest.mark.parametrize(("size", "outcome"), [(11, (1, {})), (13, (0, {"A": "CAPACITY"}))])
+def test_one_order_may_outgrow_its_van_by_the_excess(size, outcome):
+    seed, vans = solve(request([job("A", 10, 10)])), [van("V", 10, MaximumExcessPercentQ1=20)]
+    plan = solve(request([job("A", 10, size)], vans, SolutionSet=seed.all, EnableExcessQ1=True))
+    assert (plan.penalties, plan.unplanned) == outcome
+
+
 def test_the_reason_after_the_latest_start_names_it():
     plan = solve(request([job("A", 10)], CurrentDateTime="04/01/2027 08:00:01"))
     assert "ShiftLateStartTime" in plan.solution["UnplannedReasons"]["A"]["Message"]

@@ -33,6 +33,7 @@ from milkrun.problem.tables import (
     DROP,
     NONE,
     PICKUP,
+    TOO_BIG,
     TOO_FAR,
     Problem,
 )
@@ -96,10 +97,8 @@ def _mark_obligations(model: Model) -> None:
     jobs, barred = array(problem.tasks)[: problem.jobs], array(problem.barred)
     locked, lost = array(problem.locked_tasks).task, [job.id_string in model.remaining.lost for job in model.jobs]
     jobs.locked[locked[locked < problem.jobs]] = True
-    terms, begun = (
-        array(problem.terms),
-        {model.parts[name].whole.id_string for name in model.remaining.done if name in model.parts},
-    )
+    terms = array(problem.terms)
+    begun = {model.parts[name].whole.id_string for name in model.remaining.done if name in model.parts}
     jobs.may_break_rules = (
         jobs.locked | (request.plan_all_jobs & ~terms.optional) | ((jobs.vehicle != NONE) & (jobs.day != NONE))
     )
@@ -116,7 +115,8 @@ def _mark_obligations(model: Model) -> None:
     bundles = bundles_of(pairs + rules + [parts for parts in splits.values() if len(parts) > 1])
     for bundle in bundles:
         jobs.may_break_rules[bundle] = jobs.may_break_rules[bundle].any()
-    unsuited = (barred != 0).all(axis=1) & ~jobs.may_break_rules
+    waived = TOO_BIG * (request.enable_excess_q1 & (terms.seed_shift != NONE))  # a seed's order may have grown
+    unsuited = (barred & ~waived[:, None] != 0).all(axis=1) & ~jobs.may_break_rules
     jobs.hopeless = (unsuited | (barred[:, 0] & TOO_FAR != 0) | jobs.past | lost) & ~jobs.locked
     for bundle in pairs + bundles:
         if jobs.hopeless[bundle].any():
