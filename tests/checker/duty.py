@@ -85,15 +85,17 @@ class Duty:
 
     @cached_property
     def timeline(self):
-        """(start, end, drive | work | WAIT | BREAK), with journeys cut around their breaks."""
+        """(start, end, drive | work | WAIT | BREAK), with journeys and charges cut around what they span."""
         parts, pauses = list(self.past), self.of("BREAK")
+        meanwhile = self.of("BREAK", "WAIT", "LOAD_UNLOAD", *SERVICES)
         for action in self.actions:
             start, end, kind = action["start"], action["end"], action["kind"]
-            if kind == "TRAVEL":
-                for pause in (pause for pause in pauses if action["start"] <= pause["start"] < end):
-                    parts.append((start, pause["start"], "drive"))
-                    start = pause["end"]
-                parts.append((start, end, "drive"))
+            if kind == "TRAVEL" or "ChargedKm" in action:
+                spanned, own = (pauses, "drive") if kind == "TRAVEL" else (meanwhile, "work")
+                for other in (other for other in spanned if action["start"] <= other["start"] < end):
+                    parts.append((start, other["start"], own))
+                    start = other["end"]
+                parts.append((start, end, own))
             else:
                 parts.append((start, end, kind if kind in ("WAIT", "BREAK") else "work"))
         return sorted(part for part in parts if part[1] > part[0])

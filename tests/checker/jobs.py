@@ -49,7 +49,10 @@ def _constraint(plan, kind, extent, names):
         plan.rule(in_order, f"{what}: out of order", "JOB_CONSTRAINT", *duties)
     elif done:
         tour = done[0][0].tour
-        plan.rule(all(duty.tour is tour for duty, _ in done), f"{what}: on different shifts", "JOB_CONSTRAINT", *duties)
+        # A courier's load may stay on board through a night at base.
+        is_carried = kind == "Courier" and all(duty.vehicle is duties[0].vehicle for duty in duties)
+        is_one_tour = all(duty.tour is tour for duty in duties)
+        plan.rule(is_carried or is_one_tour, f"{what}: on different shifts", "JOB_CONSTRAINT", *duties)
         route = [action.get("IdString") for duty in tour for action in duty.of(*SERVICES, "LOAD_UNLOAD", "CHARGE")]
         places = [i for i, name in enumerate(route) if name in names]
         plan.rule(

@@ -9,8 +9,21 @@ def check(plan):
     for duty in plan.duties:
         _time_is_continuous(plan, duty)
         _space_is_continuous(plan, duty)
-        for journey in duty.of("TRAVEL"):
-            _journey(plan, duty, journey)
+        if duty is duty.tour[0]:
+            for parts in whole_journeys(duty.tour):
+                _journey(plan, parts)
+
+
+def whole_journeys(tour):
+    """Each is a list of (duty, TRAVEL), which has several where nights are spent on the way."""
+    parts = []
+    for duty in tour:
+        journeys = duty.of("TRAVEL")
+        for journey in journeys:
+            parts.append((duty, journey))
+            if not (journey is journeys[-1] and duty.closing.get("EnRoute")):
+                yield parts
+                parts = []
 
 
 def _time_is_continuous(plan, duty):
@@ -33,9 +46,11 @@ def _space_is_continuous(plan, duty):
         here = action.get("EndLatLon", here)
 
 
-def _journey(plan, duty, journey):
-    origin, destination, metres = journey["StartLatLon"], journey["EndLatLon"], journey["DistanceKm"] * 1000
-    where, driving = f"{duty}: TRAVEL at {journey['StartTime']}", duty.driving_within(journey)
+def _journey(plan, parts):
+    duty, journey = parts[0]
+    origin, destination = journey["StartLatLon"], parts[-1][1]["EndLatLon"]
+    where, metres = f"{duty}: TRAVEL at {journey['StartTime']}", sum(part["DistanceKm"] for _, part in parts) * 1000
+    driving = [spell for day, part in parts for spell in day.driving_within(part)]
     driven, least = sum(end - start for start, end in driving), seconds(plan.request.get("MinimumTravelTime", 0))
     plan.must(driven or origin != destination, f"{where} is empty")
     plan.must(driven >= least, f"{where} is quicker than MinimumTravelTime")
@@ -54,6 +69,11 @@ def _journey(plan, duty, journey):
         plan.must(abs(metres - leg.metres) <= len(driving) + 0.01, f"{where} is not the matrix's distance")
         if leg.seconds is not None:
             covered, rounding = plan.roads.progress(duty.vehicle, leg, driving)
+            for day, part in parts if len(parts) > 1 else ():
+                own, own_rounding = plan.roads.progress(duty.vehicle, leg, day.driving_within(part))
+                share = part["DistanceKm"] * 1000 / leg.metres
+                slack = own_rounding + 2 + len(driving) * leg.seconds / leg.metres
+                plan.must(abs(own - share * leg.seconds) <= slack, f"{day}: its part of {where} is out of proportion")
             plan.must(covered >= leg.seconds - rounding, f"{where} is too quick")
             plan.must(covered <= leg.seconds + rounding or driven == least, f"{where} is too slow")
 

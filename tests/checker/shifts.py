@@ -1,8 +1,10 @@
 """One day's limits, where a tour starts and ends, and its overnights."""
 
+import math
 from itertools import pairwise
 
 from .duty import SERVICES
+from .journeys import whole_journeys
 from .locks import keeps_locked_start
 from .request import DAY, crow_metres, place, seconds, span, suits
 
@@ -114,7 +116,7 @@ def _tour_end(plan, duty):
 
 
 def _overnights(plan, tour):
-    first, last = tour[0], tour[-1]
+    first = tour[0]
     most = min(driver.get("MaximumOvernightsNumber", 0) for driver in first.crew)
     plan.rule(len(tour) - 1 <= most, f"{first}: too many overnights", "OVERNIGHT", first)
     radius = 1000 * max(driver.get("OvernightRadiusKm", 0) for driver in first.crew)
@@ -125,6 +127,32 @@ def _overnights(plan, tour):
             "START_TIME REST",
             evening,
         )
-        home = plan.roads.leg(first.vehicle, evening.closing["StartLatLon"], last.closing["StartLatLon"], evening.end)
-        if home and home.metres is not None and not first.vehicle.get("OpenEnd"):
-            plan.rule(home.metres >= radius, f"{evening}: an overnight too near home", "OVERNIGHT", evening)
+        _where_the_night_falls(plan, evening)
+        if not first.vehicle.get("OpenEnd"):
+            plan.rule(
+                _metres_home(plan, evening) >= radius, f"{evening}: an overnight too near home", "OVERNIGHT", evening
+            )
+
+
+def _where_the_night_falls(plan, evening):
+    steps = evening.of(*SERVICES, "LOAD_UNLOAD", "CHARGE", "TRAVEL")
+    is_after_work = bool(steps) and steps[-1]["kind"] != "TRAVEL"
+    is_free = all(driver.get("OvernightEnRoute") for driver in evening.crew)
+    is_given = evening.resumed or evening.vehicle.get("LockStatus")
+    plan.must(is_after_work or is_free or is_given, f"{evening}: a night on the road without OvernightEnRoute")
+    plan.must(not (is_after_work and evening.closing.get("EnRoute")), f"{evening}: work part-way along a journey")
+
+
+def _metres_home(plan, evening):
+    """Infinite if the request does not say. From part-way along a journey, the way is back or onward."""
+
+    def from_(place):
+        leg = plan.roads.leg(evening.vehicle, place, evening.tour[-1].closing["StartLatLon"], evening.end)
+        return leg.metres if leg and leg.metres is not None else math.inf
+
+    if not evening.closing.get("EnRoute"):
+        return from_(evening.closing["StartLatLon"])
+    parts = next(parts for parts in whole_journeys(evening.tour) if parts[0][0].day <= evening.day < parts[-1][0].day)
+    behind = 1000 * sum(part["DistanceKm"] for duty, part in parts if duty.day <= evening.day)
+    ahead = 1000 * sum(part["DistanceKm"] for _, part in parts) - behind
+    return 1 + min(behind + from_(parts[0][1]["StartLatLon"]), ahead + from_(parts[-1][1]["EndLatLon"]))

@@ -1,23 +1,28 @@
 """StockSequenceRules: what may be taken on after what was last taken off."""
 
 from .cargo import handlings, resumed_with, rooms
+from .fleet import by_physical_vehicle
 
 
 def check(plan):
     if plan.request.get("StockSequenceRules"):
-        for vehicle in plan.request.vehicles.values():
-            _vehicle(plan, vehicle)
+        for duties in by_physical_vehicle(plan):
+            _vehicle(plan, duties)
 
 
-def _vehicle(plan, vehicle):
-    count, type_of = len(rooms(vehicle)), plan.request.type_of
-    residues = [{hold.get("PriorJobType")} - {None} for hold in vehicle.get("Compartments") or [{}]]
-    last_off, aboard, holds = set().union(*residues), set(), [{}] * count
-    for duty in plan.duties_of(vehicle):
-        if duty.day > 1 and vehicle.get("CleanBetweenShifts", True):
-            last_off, residues = set(), [set()] * count
+def _vehicle(plan, duties):
+    type_of, most, day = plan.request.type_of, max(len(rooms(duty.vehicle)) for duty in duties), 1
+    prior = [{hold.get("PriorJobType")} - {None} for hold in duties[0].vehicle.get("Compartments") or []]
+    residues = prior + [set()] * (most - len(prior))
+    last_off, aboard, holds = set().union(*residues), set(), [{}] * most
+    for duty in duties:
+        count = len(rooms(duty.vehicle))
+        holds = [*(holds or []), *[{}] * most]
+        if duty.day > day and duty.vehicle.get("CleanBetweenShifts", True):
+            last_off, residues = set(), [set()] * most
+        day = duty.day
         if duty.resumed:  # the stitched days check what came before
-            last_off, residues, (*_, aboard, holds) = set(), [set()] * count, resumed_with(duty)
+            last_off, residues, (*_, aboard, holds) = set(), [set()] * most, resumed_with(duty)
         for step in handlings(plan, duty, aboard):
             who = f"{duty} at {step.action['StartTime']}"
             last_off = set(map(type_of, step.off)) or last_off

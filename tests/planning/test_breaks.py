@@ -43,7 +43,7 @@ def test_the_start_is_the_best_of_every_minute(variant):
         if timed := [(found[1], start) for found, start in kept if found and found[0] == start]:
             found, compared = timer(POLISH), compared + 1
             misses += [(seed, found, min(timed))] * (found is None or found[::-1] > min(timed))
-    assert compared > 25 and len(misses) <= 2 * (variant == "segmented"), misses
+    assert compared > 25 and not misses, misses
 
 
 def test_one_long_break_saves_two():

@@ -34,6 +34,16 @@ def test_a_journey_broken_by_a_rest_is_cut_where_the_rest_is():
     assert np.allclose(before["Geometry"], [A, [0, 0.05]]) and np.allclose(after["Geometry"], [[0, 0.05], CORNER, B])
 
 
+def test_a_night_en_route_is_moved_onto_the_road():
+    straight, hashed = [0.025, 0.025], "s0000000"
+    before = travel() | {"EndLatLon": straight, "EndLocationGeohash": hashed, "DistanceKm": 5}
+    night = {"ActionType": "OVERNIGHT", "EnRoute": True, "StartLatLon": straight, "StartLocationGeohash": hashed}
+    after = travel() | {"StartLatLon": straight, "StartLocationGeohash": hashed, "DistanceKm": 15}
+    add_geometry(REQUEST, [plan(before, night, after)], GridRoads())
+    assert np.allclose(after["Geometry"], [[0, 0.05], CORNER, B])
+    assert before["EndLatLon"] == night["StartLatLon"] == after["StartLatLon"] == before["Geometry"][-1]
+
+
 def test_whatever_prevents_a_line_is_a_warning():
     class Down(GridRoads):
         def journey(self, *question):

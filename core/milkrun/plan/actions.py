@@ -54,6 +54,7 @@ class Event(NamedTuple):
     origin: int
     target: int
     metres: int
+    share: float
 
 
 @lru_cache(maxsize=65536)
@@ -65,6 +66,12 @@ def _printed(point: Point) -> tuple[str, float, float]:
 def _at(point: Point, end: str = "Start") -> Action:
     (geohash, lat, lon), (geohash_key, coordinates_key) = _printed(point), PLACE_KEYS[end]
     return {geohash_key: geohash, coordinates_key: [lat, lon]}
+
+
+def _part_way(origin: Point, target: Point, share: float) -> Point:
+    """On the straight line, the short way round the globe."""
+    east = (target.lon - origin.lon + 180) % 360 - 180
+    return Point(origin.lat + share * (target.lat - origin.lat), (origin.lon + share * east + 180) % 360 - 180)
 
 
 _time_of_day = lru_cache(maxsize=DAY)(format_time)
@@ -89,6 +96,7 @@ class ActionWriter:
         self.here = home if home and row.start != OPEN else self._point(int(preloads))
         self.state = model.remaining.states.get(draft.route.shift)
         self.here = self._point(0) if self.state else self.here
+        self.left: Point | None = None  # where the journey began, while the vehicle is part-way along it
         self.preload = 0 if preloads else None
         self.actions: list[Action] = []
 
@@ -130,7 +138,7 @@ class ActionWriter:
                 self._add("SHIFTEND", end, None, _at(self.here))
                 self.actions = []
             else:
-                self._add("OVERNIGHT", end, starts[day + 1], _at(self.here))
+                self._add("OVERNIGHT", end, starts[day + 1], _at(self.here) | ({"EnRoute": True} if self.left else {}))
         return tours
 
     def _write_start(self, start: int, state: State | None) -> None:
@@ -168,7 +176,7 @@ class ActionWriter:
     def _destination(self, position: int) -> Point:
         event = self.events[position]
         for later in range(position + 1, len(self.events)):
-            if self.events[later].kind == WORK and self.events[later].day == event.day:
+            if self.events[later].kind == WORK:
                 point = self._point(self.events[later].stop)
                 if self.model.travel.place_of(point) == event.target:
                     return point
@@ -179,6 +187,8 @@ class ActionWriter:
 
     def _write_journey(self, position: int) -> int:
         event, origin, self.here = self.events[position], self.here, self._destination(position)
+        self.left = (self.left or origin) if event.share < 1 else None
+        self.here = _part_way(self.left, self.here, event.share) if self.left else self.here
         last = position + 1
         while last < len(self.events) and self.events[last].kind == BREAK and self.events[last].start < event.end:
             last += 1
@@ -219,7 +229,8 @@ class ActionWriter:
         self.here = self.here if index == self.preload else depot.point
         details = {"Depot": depot.id_string, **_at(self.here)}
         if self.kinds[index] == CHARGE:
-            self._add("CHARGE", event.start, event.end, details)
+            added = {} if event.metres == NONE else {"ChargedKm": event.metres / 1000}
+            self._add("CHARGE", event.start, event.end, details | added)
         elif self.cargo.loaded_at(index) or self.cargo.unloaded_at(index):
             action = self._add("LOAD_UNLOAD", event.start, event.end, details)
             action.update(Unload=self.cargo.unloaded_at(index), Load=self.cargo.loaded_at(index))

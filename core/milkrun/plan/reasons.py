@@ -10,7 +10,7 @@ import numpy as np
 from milkrun.jit import array, entry
 from milkrun.plan.merging import Merger
 from milkrun.plan.wording import WORDINGS
-from milkrun.problem.tables import COLLECT, DAY, DEFAULT_LATEST_START, NONE, TOO_FAR
+from milkrun.problem.tables import COLLECT, DAY, DEFAULT_LATEST_START, NONE, OPEN, TOO_FAR
 from milkrun.rules import faults
 from milkrun.rules.stock import has_stock
 from milkrun.schema.checks.slips import lack_of_drivers
@@ -62,6 +62,28 @@ class Reasons:
             + "."
         )
 
+    def _about_nights(self, job: int, fault: int) -> str:
+        """If no vehicle can get there and do the job in one day, or get back in one."""
+        problem, request = self.model.problem, self.model.request
+        if WORDINGS[fault].reason != "DRIVER_HOURS":
+            return ""
+        task, vehicles, teams = array(problem.tasks)[job], array(problem.vehicles), array(problem.teams)
+        layers, legs = array(problem.roads).layer[vehicles.roads], array(problem.legs).seconds
+        there = np.where(vehicles.start < 0, 0, legs[layers, vehicles.start, task.place]).min()
+        ends = np.where(vehicles.end < 0, vehicles.start, vehicles.end)
+        back = np.where(vehicles.end == OPEN, 0, legs[layers, task.place, ends]).min()
+        if max(there, back) <= teams.driving.max() and there + task.least_work <= array(problem.hours).allowed.max():
+            return ""
+        if not teams.en_route.any():
+            return (
+                " It is too far for one day, so it needs a driver with OvernightEnRoute and MaximumOvernightsNumber,"
+                " and enough NumDays."
+            )
+        is_carried = self.model.jobs[job].service != "visit"
+        if is_carried and all(vehicle.end_each_day_empty for vehicle in request.vehicles):
+            return " Its goods would have to stay on board overnight, which needs EndEachDayEmpty to be false."
+        return ""
+
     def of(self, job: int) -> dict[str, str]:
         """The builder's searcher must hold the plan."""
         model = self.model
@@ -100,7 +122,9 @@ class Reasons:
             fault = faults.STOCK
         if fault != FITS:
             paired = " It is half of a courier pair." * (array(model.problem.tasks).partner[job] != NONE).item()
-            return _reason(WORDINGS[fault].reason, WORDINGS[fault].why_unplanned + paired)
+            return _reason(
+                WORDINGS[fault].reason, WORDINGS[fault].why_unplanned + paired + self._about_nights(job, fault)
+            )
         if rules := self._rules.get(model.jobs[job].id_string):
             return _reason(
                 "JOB_CONSTRAINT", f"It would fit an empty shift, but not this plan under {'; '.join(rules)}."

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from milkrun.problem.depots import charge_rate, own_depot_tables
 from milkrun.problem.goods import Types, fixed_point, has_rules
 from milkrun.problem.suitability import numbered, of_drivers, of_vehicles
 from milkrun.problem.tables import (
@@ -85,7 +86,9 @@ def _vehicle_row(request: Request, travel: Travel, vehicle: VehicleKeys, roads: 
     ends = {travel.place_of(depot.point) for depot in depots} if end == BEST_DEPOT else {end}
     has_goods_rules = has_rules(request.stock_mixing_rules) or has_rules(request.stock_sequence_rules)
     round_trip = start != OPEN and ends == {start}
-    charges = battery.recharge_time is not None and battery.recharge_range_km is not None
+    has_later_shifts = vehicle.sequence_group_id is not None or (
+        request.num_days > 1 and not vehicle.clean_between_shifts
+    )
     return _penalties(request, vehicle) | {
         "roads": roads,
         "start": start,
@@ -96,7 +99,8 @@ def _vehicle_row(request: Request, travel: Travel, vehicle: VehicleKeys, roads: 
         "doorstep": vehicle.additional_doorstep_time,
         "loading": vehicle.depot_loading_time,
         "longest_loading": vehicle.maximum_load_unload_time,
-        "recharge_time": battery.recharge_time if charges else NONE,
+        "recharge_time": (battery.recharge_time or 0) if battery.can_charge else NONE,
+        "charge_rate": charge_rate(battery.recharge_km_per_hour),
         "range": _metres(vehicle.range_km),
         "battery": _metres(battery.recharge_range_km),
         "per_metre": vehicle.cost_per_km / 1000,
@@ -113,9 +117,8 @@ def _vehicle_row(request: Request, travel: Travel, vehicle: VehicleKeys, roads: 
         "deliveries_first": vehicle.deliveries_first,
         "whole_loads": vehicle.organize_as_loads,
         "ends_day_empty": vehicle.end_each_day_empty,
-        "stays_dirty": not vehicle.clean_between_shifts
-        and request.num_days > 1
-        and has_rules(request.stock_sequence_rules),
+        "stays_dirty": has_later_shifts and has_rules(request.stock_sequence_rules),
+        "cleans_daily": vehicle.clean_between_shifts,
         "linked": vehicle.sequence_group_id is not None,
     }
 
@@ -189,7 +192,6 @@ def build_fleet(
         row.update(
             kind=kind,
             first_compartment=firsts[kind],
-            depots=len(own_depots[kind]),
             load_rank=rank / (len(priorities) or 1),
         )
     demand_of, demands = numbered(map(of_vehicles, jobs))
@@ -201,7 +203,10 @@ def build_fleet(
         far = ~_within_radius(request, vehicle, radians)
         barred[:, kind] = UNSUITABLE * unsuitable + TOO_BIG * too_big[capacity.tobytes()] + PAST_RADIUS * far
     barred[_too_far(request, travel, rows, tasks.place)] |= TOO_FAR
-    holds, width = [hold for vehicle in kinds for hold in vehicle.holds], max(1, *map(len, own_depots))
+    holds, depot_tables = (
+        [hold for vehicle in kinds for hold in vehicle.holds],
+        own_depot_tables(request, travel, rows, own_depots),
+    )
     sequenced = has_rules(request.stock_sequence_rules)
     tables = {
         "vehicles": Vehicle.rows(rows),
@@ -215,7 +220,7 @@ def build_fleet(
         ],
         "packing_order": np.concatenate([np.argsort(c[:, :, 0].max(axis=1), kind="stable") for c in capacities]),
         "prior_goods": [1 << types.number(h.prior_job_type) if sequenced and h.prior_job_type else 0 for h in holds],
-        "own_depots": [own + [0] * (width - len(own)) for own in own_depots],
+        **depot_tables,
         "vehicle_suits_depot": suits,
         "barred": barred,
     }

@@ -183,6 +183,8 @@ class Historian:
             state.pause_until(step.end, step.kind == "BREAK")
         elif step.kind in ENDINGS:
             state.ended = state.free
+        elif step.kind == "CHARGE":
+            state.plugged_until = step.end
         else:
             for start, end in step.breaks:
                 state.work_until(start, driving=True)
@@ -192,8 +194,10 @@ class Historian:
             state.last_job = step.job
         state.metres += step.metres
         state.since_charge += step.metres
-        if step.kind == "CHARGE" or step.get("ChargedKm"):
-            added = round(1000 * amount(step.get("ChargedKm"))) if step.get("ChargedKm") else state.since_charge
+        if step.kind == "CHARGE":
+            added = (
+                round(1000 * amount(step.get("ChargedKm"))) if "ChargedKm" in step.printed[0] else state.since_charge
+            )
             state.since_charge, state.charged = max(state.since_charge - added, 0), True
         if step.kind == "OVERNIGHT":
             history.states.append(self._next_day(history, vehicle, state.day + 1, step.end))
@@ -236,7 +240,7 @@ class Historian:
             history.states.append(self._next_day(history, vehicle, state.day + 1, self.now))
             history.states[-1].begun = False
         elif state.begun and not (state.next_job or state.next_base):
-            state.pause_until(self.now)
+            state.pause_until(max(self.now, state.plugged_until))
 
 
 def underway_keys(request: Request, solution: Document, vehicle_id: str) -> tuple[dict[str, Any] | None, list[str]]:

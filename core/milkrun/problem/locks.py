@@ -116,7 +116,7 @@ class Locks:
                 continue
             if keeps_times:
                 opening.ways[len(own.stops)] = self._way_to(tour, stop, own.stops[-1].step if own.stops else 0, state)
-            kept = stop if keeps_times else SeedStop(stop.task, moves=stop.moves, day=stop.day)
+            kept = stop if keeps_times else SeedStop(stop.task, moves=stop.moves, day=stop.day, metres=stop.metres)
             own.stops.append(kept._replace(day=stop.day - skipped))
             self.taken.add(stop.task)
         if own.starts == [NEVER] and (stops or tour.starts[skipped] < until):  # it is resting, on a night out
@@ -169,7 +169,16 @@ class Locks:
             for index, stop in enumerate(opening.tour.stops):
                 via, leaves = opening.ways.get(index, (NONE, -NEVER))
                 begin, pause = stop.begin, stop.rest + stop.wait if stop.rest else 0
-                stops.append({"task": stop.task, "via": via, "leaves": leaves, "begin": begin, "pause": pause})
+                stops.append(
+                    {
+                        "task": stop.task,
+                        "via": via,
+                        "leaves": leaves,
+                        "begin": begin,
+                        "pause": pause,
+                        "charged": stop.metres,
+                    }
+                )
             for day, start in enumerate(opening.tour.starts[: self.days - opening.tour.day]):
                 own = [(begins, ends, en_route) for on, begins, ends, en_route in opening.breaks if on == day]
                 rows[shift + day].update(fixed_start=start, first_kept_break=len(breaks), kept_breaks=len(own))

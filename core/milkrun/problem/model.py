@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
-from milkrun.problem.calendar import closing_time
 from milkrun.problem.day_windows import day_windows
 from milkrun.problem.fleet import Fleet, build_fleet
 from milkrun.problem.goods import depot_tables, fixed_point, rule_tables, stock_types
@@ -185,9 +184,6 @@ def build_model(
         coupled=len(tables["ties"]) > 0 or (own.kind == PICKUP).any() or terms["split"],
         amounts=amounts,
         returns=returns,
-        closing=np.reshape(
-            [closing_time(d, day) for d in request.depots for day in range(request.num_days)], (-1, request.num_days)
-        ),
         **tables,
         **staffing.tables,
         **fleet.tables,

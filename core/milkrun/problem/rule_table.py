@@ -45,13 +45,19 @@ def _mixes_loads(rows: Rows) -> bool:
     return bool(np.any(needs_depot(rows.jobs.kind)) and (rows.jobs.kind != DELIVER).any())
 
 
+def _shares_a_slow_charge(rows: Rows) -> Any:
+    """What one shift leaves in the battery decides how long the next one charges."""
+    rates = np.minimum(rows.vehicles.charge_rate, array(rows.problem.charge_rates).min(initial=np.inf))
+    return rows.vehicles.linked & (rows.vehicles.recharge_time >= 0) & (rates < np.inf)
+
+
 RULES = (
     Rule(
         "one window, capacity, characteristics and the length of a shift",
         "kind place earliest latest least_work service vehicle day driver_rule partner depot bundle hopeless "
-        "may_break_rules roads start end depots doorstep loading longest_loading per_metre per_day carbon_per_metre "
-        "load_rank reloads round_trip unloads_after_shift team group longest idle_cost possible compromised "
-        "per_driving_second most_jobs due",
+        "may_break_rules roads start end depots goods_depots near_set doorstep loading longest_loading per_metre "
+        "per_day carbon_per_metre load_rank reloads round_trip unloads_after_shift team group longest "
+        "idle_cost possible compromised per_driving_second most_jobs due",
         "request",
         lambda rows: True,
         exact=True,
@@ -97,7 +103,14 @@ RULES = (
     ),
     Rule("depot stock", "", "request", lambda rows: rows.problem.stocked, tracked=True),
     Rule("StockSequenceRules", "", "request", lambda rows: rows.problem.sequenced),
-    Rule("residue", "stays_dirty", "vehicle", lambda rows: rows.vehicles.stays_dirty, ties_routes=True, tracked=True),
+    Rule(
+        "residue",
+        "stays_dirty cleans_daily",
+        "vehicle",
+        lambda rows: rows.vehicles.stays_dirty,
+        ties_routes=True,
+        tracked=True,
+    ),
     Rule(
         "compartments and mixing",
         "packed first_compartment compartments goods splittable",
@@ -109,7 +122,7 @@ RULES = (
     Rule("speeds by time of day", "", "vehicle", lambda rows: rows.roads.layered | ~rows.roads.steady, sketched=True),
     Rule(
         "range and charging",
-        "range battery recharge_time",
+        "range battery recharge_time charge_rate",
         "vehicle",
         lambda rows: np.minimum(rows.vehicles.range, rows.vehicles.battery) < UNLIMITED,
         sketched=True,
@@ -121,7 +134,22 @@ RULES = (
         lambda rows: (rows.vehicles.end == BEST_DEPOT) & (rows.vehicles.depots != 1),
         sketched=True,
     ),
-    Rule("linked shifts", "linked earlier later", "vehicle", lambda r: r.vehicles.linked, sketched=True, shares=True),
+    Rule(
+        "linked shifts",
+        "linked earlier later longest_day",
+        "vehicle",
+        lambda r: r.vehicles.linked,
+        sketched=True,
+        shares=True,
+    ),
+    Rule("linked shifts that charge at a rate", "", "vehicle", _shares_a_slow_charge, sketched=True, ties_routes=True),
+    Rule(
+        "nights that the walk places",
+        "",
+        "request",
+        lambda rows: rows.problem.roaming,
+        sketched=True,
+    ),
     Rule(
         "several days",
         "at_base ends_day_empty keeps_load",

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from milkrun.problem.printed import PAUSES, SERVICES, Document, Entry, Step, day_of, entries_of
+from milkrun.problem.printed import PAUSES, SERVICES, Document, Entry, Step, amount, day_of, entries_of
 from milkrun.problem.roles import Role
-from milkrun.problem.tables import DAY, NEVER, NONE
+from milkrun.problem.tables import ARRIVED, DAY, NEVER, NONE
 from milkrun.schema import Job, Request, Vehicle
 from milkrun.schema.times import parse_time
 
@@ -22,6 +22,7 @@ class SeedStop(NamedTuple):
     rest: int = 0  # the break between arriving and beginning
     wait: int = 0
     step: int = NONE  # among its tour's
+    metres: int = NONE  # the range that a charge adds, or what is driven of the next journey before a night
 
 
 @dataclass
@@ -33,6 +34,19 @@ class Tour:
     driver: int = NONE
     person: int = NONE  # among that driver's people
     steps: list[Step] = field(default_factory=list)
+
+
+def _metres_of(step: Step, earlier: list[Step]) -> int:
+    if step.kind != "OVERNIGHT":
+        return NONE if step.get("ChargedKm") is None else round(1000 * amount(step.get("ChargedKm")))
+    journeys = list[Step]()
+    for before in reversed(earlier):
+        if before.kind in (*SERVICES, "LOAD_UNLOAD", "CHARGE"):
+            break
+        journeys += [before] * (before.kind == "TRAVEL")
+    if step.get("EnRoute"):
+        return min(sum(journey.metres for journey in journeys), ARRIVED)
+    return ARRIVED if journeys else 0
 
 
 class SeedReader:
@@ -47,6 +61,8 @@ class SeedReader:
             for name, number in numbers.items()
             if jobs[number].service != "visit" and name not in couriered
         }
+        self.pickups: dict[str | None, str] = {job.id_string: job.connected for job in jobs if job.connected}
+        self.carried = {*self.via_depots, *self.pickups.values()}
         self.vehicles = {vehicle.id_string: number for number, vehicle in enumerate(request.vehicles)}
         self.drivers = {driver.id_string: number for number, driver in enumerate(request.drivers)}
         self.depots = {depot.id_string: number for number, depot in enumerate(request.depots)}
@@ -75,9 +91,9 @@ class SeedReader:
 
     def _ends_loaded(self, tour: Tour) -> bool:
         loaded = {name for step in tour.steps for name in step.get("Load", ()) if step.kind == "LOAD_UNLOAD"}
-        loaded |= {step.job for step in tour.steps if step.kind == "COLLECT" and step.job in self.via_depots}
+        loaded |= {step.job for step in tour.steps if step.kind == "COLLECT" and step.job in self.carried}
         gone = {name for step in tour.steps for name in step.get("Unload", ()) if step.kind == "LOAD_UNLOAD"}
-        gone |= {step.job for step in tour.steps if step.kind == "DELIVER"}
+        gone |= {self.pickups.get(step.job, step.job) for step in tour.steps if step.kind == "DELIVER"}
         return not self.request.vehicles[tour.vehicle].end_each_day_empty and bool(loaded - gone)
 
     def _tours_of(self, entry: Entry) -> list[Tour]:
@@ -90,7 +106,8 @@ class SeedReader:
                 names = [*step.get("Load", ()), *step.get("Unload", ())] if step.kind == "LOAD_UNLOAD" else []
                 moves = tuple(self.via_depots[name] for name in names if name in self.via_depots)
                 rest, wait = min(pauses["BREAK"], DAY), min(pauses["WAIT"], DAY)
-                tour.stops.append(SeedStop(task, step.start, len(tour.starts) - 1, moves, rest, wait, len(tour.steps)))
+                day, metres = len(tour.starts) - 1, _metres_of(step, tour.steps)
+                tour.stops.append(SeedStop(task, step.start, day, moves, rest, wait, len(tour.steps), metres))
             tour.steps.append(step)
             pauses[step.kind] += step.end - step.start
             if step.kind not in PAUSES:

@@ -47,6 +47,12 @@ def _link(request: Request, rows: list[dict[str, Any]]) -> None:
         physical[name].append((vehicle.sequence_group_order, vehicle.start_time, number))
     for parts in physical.values():
         chain = [number * request.num_days + day for day in range(request.num_days) for *_, number in sorted(parts)]
+        for first in range(0, len(chain), len(parts)):
+            one_day = [rows[shift] for shift in chain[first : first + len(parts)]]
+            # Shifts with their own start times and lengths are a timetable, and the day is as long as all of it.
+            whole = max(row["earliest"] + row["longest"] for row in one_day) - min(row["earliest"] for row in one_day)
+            for row in one_day:
+                row["longest_day"] = whole
         for earlier, later in pairwise(chain):
             rows[earlier]["later"], rows[later]["earlier"] = later, earlier
 

@@ -131,6 +131,8 @@ def _team_row(request: Request, crew: list[DriverKeys]) -> dict[str, Any]:
     lead, segmented = crew[0], request.breaks_mode == "Segmented"
     breaks_from_driving = len(crew) == 1 and not segmented and lead.driving_break_duration > 0
     qualifying = max(driver.work_qualifying_break_duration for driver in crew)
+    nights = min(*(driver.maximum_overnights_number for driver in crew), request.num_days - 1)
+    en_route = nights > 0 and all(driver.overnight_en_route for driver in crew)
     row: dict[str, Any] = {
         "size": len(crew),
         "briefing": max(driver.briefing_time for driver in crew),
@@ -145,7 +147,9 @@ def _team_row(request: Request, crew: list[DriverKeys]) -> dict[str, Any]:
         "clock_breaks": len(breaks_of(crew)),
         "continuous": NEVER if segmented else min(driver.continuous_work_limit for driver in crew),
         "recovery": max(*(driver.work_break_duration1 for driver in crew), qualifying, 1),
-        "nights": min(*(driver.maximum_overnights_number for driver in crew), request.num_days - 1),
+        "nights": nights,
+        "en_route": en_route,
+        "roams": en_route,
         "night_radius": round(1000 * max(driver.overnight_radius_km for driver in crew)),
         "short_rest": max(driver.minimum_rest_period for driver in crew),
         "per_day": sum(driver.cost_per_day for driver in crew),
@@ -234,6 +238,7 @@ def staff(request: Request) -> Staffing:
         hours += by_day
     tables = {
         "drivers": len(drivers),
+        "roaming": any(row["roams"] for row in team_rows),
         "driver_rules": Driver.rows(drivers),
         "teams": Team.rows(team_rows),
         "hours": Hours.rows(hours).reshape(len(teams), days),

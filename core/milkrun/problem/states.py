@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from milkrun.problem.tables import DAY, NONE
+from milkrun.problem.tables import DAY, NEVER, NONE
 from milkrun.schema import Driver, Point
 from milkrun.schema.times import format_time
 from milkrun.schema.underway import Moments, Underway
@@ -38,6 +38,7 @@ class State:
     metres: int = 0
     since_charge: int = 0
     charged: bool = False
+    plugged_until: int = -NEVER  # a charge spans the actions that follow it, and the rest of it is work
     jobs: int = 0
     nights: int = 0
 
@@ -106,6 +107,8 @@ class State:
             self.free = end
 
     def pause_until(self, end: int, is_break: bool = False) -> None:
+        if not is_break:
+            self.work_until(min(end, self.plugged_until))
         if end > self.free:
             self.spells += [Spell()] * (self.spells[-1].pause > 0)
             self.spells[-1].pause, self.spells[-1].is_break, self.free = end - self.free, is_break, end

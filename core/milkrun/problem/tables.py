@@ -10,6 +10,8 @@ NEVER = 500_000_000  # later than any plan ends, and a few of them still add up 
 QUANTITY_UNIT = 1_000_000
 UNLIMITED = 1 << 61
 FULL_PACE = 1024
+ARRIVED = 2_000_000_000  # as the metres driven of a journey: all of them
+NEAR_DEPOTS = 8
 DEFAULT_LATEST_START = 8 * 3600
 
 # What a task is. The first five are jobs; PICKUP and DROP are the halves of a courier pair.
@@ -129,6 +131,8 @@ class Vehicle(Struct):
     start: Int32
     end: Int32
     depots: Int32
+    goods_depots: Int32  # the first so many of those handle goods; the rest are only bases or chargers
+    near_set: Int32  # its row of `near_depots`; NONE where it has few depots
     first_compartment: Int32
     compartments: Int32
     doorstep: Int32
@@ -139,6 +143,7 @@ class Vehicle(Struct):
     most_jobs: Int32  # in a shift
     range: int
     battery: int
+    charge_rate: float  # metres a second; infinite where a charge fills the battery
     per_metre: float
     per_driving_second: float
     per_service_second: float
@@ -159,7 +164,8 @@ class Vehicle(Struct):
     whole_loads: bool
     ends_day_empty: bool
     keeps_load: bool  # through a night at base
-    stays_dirty: bool
+    stays_dirty: bool  # what it last carried matters to a later shift
+    cleans_daily: bool
     linked: bool
     round_trip: bool  # it always ends where it starts
 
@@ -174,6 +180,7 @@ class Shift(Struct):
     earliest: Int32
     longest: Int32
     due: Int32  # its latest end
+    longest_day: Int32  # for all the physical vehicle's shifts together
     earlier: Int32  # the same physical vehicle's previous shift
     later: Int32
     first_locked: Int32
@@ -198,6 +205,7 @@ class LockedStop(Struct):
     via: Int32  # a base that the vehicle returns to on its way here; NONE if it comes straight
     leaves: Int32  # the last leg starts no sooner
     begin: Int32
+    charged: Int32  # the metres that a charge at a rate adds; NONE if the seed does not say
     pause: Int32  # the whole rest on arrival, if a break is part of it
 
 
@@ -328,6 +336,8 @@ class Team(Struct):
     recovery: Int32  # the break that ends a stretch of continuous work
     most_breaks: Int32  # no shift has more unpaid break than this
     nights: Int32
+    en_route: bool  # a night may be spent part-way along a journey
+    roams: bool  # the walk chooses where the nights fall
     night_radius: int
     short_rest: Int32
     per_day: float
@@ -369,6 +379,7 @@ class Problem(Struct):
     waits_are_rests: bool
     breaks_are_work: bool
     many_windows: bool
+    roaming: bool  # some team roams
     ordered: bool  # some job has a rule about its position
     coupled: bool  # there are courier pairs or ties
     stocked: bool
@@ -408,6 +419,9 @@ class Problem(Struct):
     group_members: Table[Int32]
     own_depots: Grid[Int32]  # kind, n
     closing: Grid[Int32]  # depot, day
+    last_closing: Grid[Int32]  # kind, day: the latest of its depots
+    near_depots: Cube[Int32]  # set, place, n: nearest first
+    charge_rates: Table[float]  # by depot
     room: Grid[int]  # kind, quantity: no load is larger
     capacity: Cube[int]  # compartment, stock type, quantity; negative where the type is barred
     prior_goods: Table[int]  # by compartment, as a sequence bit

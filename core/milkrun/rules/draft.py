@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from milkrun.jit import Cube, Grid, Int32, Struct, Table, array, inline, kernel
+from milkrun.jit import Cube, Grid, Int32, Struct, Table, array, copy_struct, inline, kernel
 from milkrun.problem.tables import NONE, Problem, Roads, Team, Vehicle
 from milkrun.rules import faults
 from milkrun.rules.faults import BREACH_BLAME, IMPOSSIBLE, RULE_PENALTY
-from milkrun.rules.timing import Attempt, Clock, Event, Limits, Pause, Suggestion, Violation
+from milkrun.rules.timing import Attempt, Charger, Clock, Event, Limits, Pause, Suggestion, Violation
 
 # How the walk chooses a start time: a few likely ones, the one given, or every candidate and the one given.
 QUICK, KEEP, POLISH = range(3)
@@ -83,6 +83,9 @@ class Duty(Struct):
     before_charge: int
     after_charge: int
     charges: bool
+    stays_out: bool  # it ends with an overnight
+    onward: Int32  # the metres of the next journey that are driven by then, or ARRIVED
+    layer: Int32  # that journey's
     longest_idle: Int32  # its longest run of breaks and waits
     rests: int  # as in an Attempt
     rests_known: bool
@@ -124,6 +127,27 @@ class Stop(Struct):
     choice: Int32  # how far a backtracking search has come with it
     same_site: bool  # as the stop before it
     unbound: bool  # by opening hours
+    night_may_follow: bool
+
+
+class Evening(Struct):
+    """For choosing a tour's nights."""
+
+    dawn: int  # the next day's earliest start; NEVER if there can be no such day
+    driving: int  # these five are the day's limits
+    work: int
+    longest: int
+    ends_by: int
+    night_by: int
+    duty: Duty  # these four are the last state at which the day could end; `duty.last` is NONE if there is none
+    clock: Clock
+    trial: Attempt
+    route: Route
+    ways: int  # those that would make a difference
+    idled: bool  # a night was spent waiting for a stop
+    lacks_person: bool  # the next day's shift is free, but its driver is not
+    best: Route
+    best_duties: Table[Duty]
 
 
 class Ledger(Struct):
@@ -146,6 +170,10 @@ class Draft(Struct):
     tolerance: float  # the walk gives up past this much blame
     timing: int
     recording: bool
+    adds_charges: bool  # the walk may, in a quick timing
+    has_grown: bool  # it has added one
+    roams: bool  # its nights are not among the stops that the search keeps
+    nights_are_new: bool  # the walk has just placed them, and with them the starts
     may_ride: bool  # goods may ride past a dearer depot
     rode: bool  # some did
     count: int
@@ -162,6 +190,8 @@ class Draft(Struct):
     trial: Attempt
     kept: Attempt
     best: Attempt
+    evening: Evening
+    charger: Charger
     pauses: Table[Pause]  # of the trial
     is_thorough: bool  # in choosing rests
     suggestion_count: int
@@ -233,6 +263,15 @@ def new_draft(problem: Problem, ledger: Ledger, aim: Aim) -> Draft:
         duties=Duty.zeros(problem.days),
         clock=Clock(),
         limits=Limits(),
+        evening=Evening(
+            duty=Duty(),
+            clock=Clock(),
+            trial=Attempt(),
+            route=Route(),
+            best=Route(),
+            best_duties=Duty.zeros(problem.days),
+        ),
+        charger=Charger(),
         pauses=Pause.zeros(MOST_PAUSES),
         suggestions=Suggestion.zeros(MOST_SUGGESTIONS),
         position=np.zeros(problem.jobs),
@@ -324,8 +363,28 @@ def add_stop(draft: Draft, task: int) -> None:
 
 
 @kernel
+def insert_stop(draft: Draft, index: int, task: int) -> None:
+    add_stop(draft, task)
+    for later in range(draft.count - 1, index, -1):
+        draft.stops[later].task = draft.stops[later - 1].task
+        copy_struct(draft.placements[later], draft.placements[later - 1])
+    draft.stops[index].task, draft.placements[index].depot = task, NONE
+
+
+@kernel
+def remove_stop(draft: Draft, index: int) -> int:
+    task = draft.stops[index].task
+    draft.count -= 1
+    for later in range(index, draft.count):
+        draft.stops[later].task = draft.stops[later + 1].task
+        copy_struct(draft.placements[later], draft.placements[later + 1])
+    return task
+
+
+@kernel
 def record(draft: Draft, kind: int, stop: int, start: int, end: int) -> Event:
     event = draft.events[draft.event_count]
     event.kind, event.day, event.stop, event.start, event.end = kind, draft.day, stop, start, end
+    event.metres, event.share = NONE, 1.0
     draft.event_count += 1
     return event

@@ -33,7 +33,7 @@ def assign_goods(draft: Draft) -> None:
             carry_via_depot(draft, index)
         elif stop.kind in (PICKUP, DROP):
             other = position_of(draft, problem.tasks[stop.task].partner)
-            if other == NONE or (other > index) != (stop.kind == PICKUP) or draft.stops[other].tour != stop.tour:
+            if other == NONE or (other > index) != (stop.kind == PICKUP):
                 forbid(draft, faults.TIE)
             elif stop.kind == PICKUP:
                 stop.on, stop.off = index, other
@@ -41,26 +41,40 @@ def assign_goods(draft: Draft) -> None:
             _carry_on(draft, index)
 
 
+@inline
+def _has_job_after(draft: Draft, index: int) -> bool:
+    """On the same day."""
+    for later in range(index + 1, draft.count):
+        if draft.stops[later].kind < DEPOT or draft.stops[later].kind == NIGHT:
+            return draft.stops[later].kind != NIGHT
+    return False
+
+
 @kernel
 def check_carrying(draft: Draft) -> None:
     """Reloads, goods on board overnight, and OrganizeAsLoads."""
-    vehicle, aboard, emptying, served = draft.vehicle, 0, False, 0
+    vehicle, aboard, emptying, served = draft.vehicle, 0, False, False
     past = draft.problem.pasts[draft.route.shift]
     for index in range(draft.count):
         stop = draft.stops[index]
         leaving = stop.unloads + (stop.off == index or stop.kind == DROP)
         boarding = stop.loads + (stop.kind in (COLLECT, PICKUP))
         if past.resumed and draft.problem.tasks[stop.task].past:
-            aboard, emptying, served = aboard + boarding, past.emptying, served + 1
+            aboard, emptying, served = aboard + boarding, past.emptying, past.served
             continue
         aboard -= leaving
         emptying = aboard > 0 and (emptying or leaving > 0)
         if vehicle.whole_loads and emptying and boarding:
             breach(draft, faults.ORDER, index)
         aboard += boarding
-        served += stop.kind < DEPOT
-        is_between_jobs = (past.resumed and not past.served) < served < draft.route.jobs
-        if stop.kind == DEPOT and leaving + boarding and not vehicle.reloads and is_between_jobs:
+        served = stop.kind < DEPOT or (served and stop.kind != NIGHT)
+        if (
+            stop.kind == DEPOT
+            and leaving + boarding
+            and not vehicle.reloads
+            and served
+            and _has_job_after(draft, index)
+        ):
             breach(draft, faults.NO_DEPOT, index)
         if stop.kind == NIGHT and aboard and vehicle.ends_day_empty:
             forbid(draft, faults.OVERNIGHT)

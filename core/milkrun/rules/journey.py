@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import DAY, NEVER, NONE, Leg, Period
+from milkrun.problem.tables import ARRIVED, DAY, NEVER, NONE, Leg, Period
 from milkrun.rules import faults
 from milkrun.rules.breaks import spend
 from milkrun.rules.draft import TRAVEL, Draft, Duty, breach, forbid, given_up, record
@@ -43,24 +43,28 @@ def _covered_in(draft: Draft, now: int, seconds: int, top_factor: float) -> floa
     return base
 
 
+@inline
+def drive_for(draft: Draft, base: float, top_factor: float, steady: bool, room: int) -> float:
+    """Drives for up to `room`, and returns what is left of the base time."""
+    clock = draft.clock
+    seconds = int(base) if steady else _time_to_cover(draft, clock.now, base, top_factor)
+    part = min(room, seconds)
+    left = 0.0 if part == seconds else base - (part if steady else _covered_in(draft, clock.now, part, top_factor))
+    spend(draft, part)
+    clock.driving += part
+    clock.driven += part
+    return left
+
+
 @entry
 def _drive_in_parts(draft: Draft, base: float, top_factor: float, steady: bool) -> None:
-    clock = draft.clock
-    while not given_up(draft):
-        kept_room = kept_driving_room(draft) if clock.now < draft.limits.kept_until else NEVER
-        room = min(driving_room(draft), kept_room)
-        seconds = int(base) if steady else _time_to_cover(draft, clock.now, base, top_factor)
-        part = min(room, seconds)
-        base -= part if steady or part == seconds else _covered_in(draft, clock.now, part, top_factor)
-        spend(draft, part)
-        clock.driving += part
-        clock.driven += part
-        if part == seconds:
-            return
+    while base > 0 and not given_up(draft):
+        kept_room = kept_driving_room(draft) if draft.clock.now < draft.limits.kept_until else NEVER
+        base = drive_for(draft, base, top_factor, steady, min(driving_room(draft), kept_room))
 
 
 @inline
-def _top_factor(draft: Draft, leg: Leg) -> float:
+def top_factor_on(draft: Draft, leg: Leg) -> float:
     return max(1.0, draft.roads.top_speed * leg.seconds / max(leg.metres, 1))
 
 
@@ -69,7 +73,7 @@ def _arrival(draft: Draft, origin: int, target: int, leaves: int) -> int:
     leg = draft.problem.legs[period_at(draft, leaves)[0].layer, origin, target]
     if leg.metres < 0:
         return NEVER
-    seconds = _time_to_cover(draft, leaves, leg.seconds, _top_factor(draft, leg))
+    seconds = _time_to_cover(draft, leaves, leg.seconds, top_factor_on(draft, leg))
     return leaves + max(seconds, draft.problem.minimum_travel)
 
 
@@ -88,8 +92,54 @@ def _wait_for_better_roads(draft: Draft, origin: int, target: int) -> None:
 
 
 @inline
+def seconds_into(leg: Leg, metres: int) -> int:
+    """The base time for the first so many metres. The parts of a journey add up to the whole."""
+    return leg.seconds if metres >= leg.metres else leg.seconds * metres // leg.metres
+
+
+@inline
+def may_split(draft: Draft, leg: Leg) -> bool:
+    """Not one that MinimumTravelTime might lengthen."""
+    return leg.metres > 0 and leg.seconds >= max(draft.problem.minimum_travel * top_factor_on(draft, leg), 1)
+
+
+@inline
+def layer_for(draft: Draft, duty: Duty) -> int:
+    """A journey keeps its matrix through a night."""
+    return duty.layer if draft.clock.behind else period_at(draft, draft.clock.now)[0].layer
+
+
+@entry
+def drive_part(draft: Draft, duty: Duty, origin: int, target: int, until: int) -> None:
+    """From where earlier days left the journey, to so many metres along it."""
+    clock, event = draft.clock, draft.events[0]
+    duty.layer = layer_for(draft, duty)
+    leg = draft.problem.legs[duty.layer, origin, target]
+    base = seconds_into(leg, until) - seconds_into(leg, clock.behind)
+    if leg.metres < 0:
+        return forbid(draft, faults.UNREACHABLE)
+    if base <= 0 or not (clock.behind or may_split(draft, leg)):
+        return None
+    metres = min(until, leg.metres) - clock.behind
+    if draft.recording:
+        event = record(draft, TRAVEL, NONE, clock.now, clock.now)
+        event.origin, event.target, event.metres, event.share = origin, target, metres, min(until / leg.metres, 1.0)
+    _drive_in_parts(draft, base, top_factor_on(draft, leg), draft.roads.steady)
+    if draft.recording:
+        event.end = clock.now
+    duty.metres += metres
+    clock.battery_used += metres
+    clock.behind = ARRIVED if until >= leg.metres else until
+    return None
+
+
+@inline
 def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
     problem, clock, roads = draft.problem, draft.clock, draft.roads
+    if clock.behind:
+        drive_part(draft, duty, origin, target, ARRIVED)
+        clock.behind = 0
+        return None
     set_off(draft)
     if roads.layered:
         _wait_for_better_roads(draft, origin, target)
@@ -98,7 +148,7 @@ def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
         return breach(draft, faults.UNREACHABLE, NONE) if draft.aim.elastic else forbid(draft, faults.UNREACHABLE)
     base, steady, top_factor, event = leg.seconds, roads.steady, 1.0, draft.events[0]
     if not steady and base:
-        top_factor = _top_factor(draft, leg)
+        top_factor = top_factor_on(draft, leg)
     if problem.minimum_travel and (
         (base if steady else _time_to_cover(draft, clock.now, base, top_factor)) < problem.minimum_travel
     ):

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, inline, kernel
+from milkrun.problem.numbering import depot_task
 from milkrun.problem.tables import (
     BEST_DEPOT,
     CHARGE,
     DEPOT,
+    NEAR_DEPOTS,
     NEVER,
     NIGHT,
     NONE,
     OPEN,
     PAST_RADIUS,
     TOO_FAR,
+    UNLIMITED,
     UNSUITABLE,
     Problem,
     Vehicle,
@@ -64,10 +67,31 @@ def start_place(problem: Problem, shift: int) -> int:
     return past.place if past.resumed else problem.vehicles[problem.shifts[shift].vehicle].start
 
 
+@kernel
+def is_free(draft: Draft, number: int) -> bool:
+    """The route could have that shift of its vehicle too."""
+    shift = draft.problem.shifts[number]
+    is_taken = shift.compromised or is_elsewhere(draft, draft.ledger.duties[number].route)
+    return shift.possible and not is_taken and has_its_people(draft, number)
+
+
 @inline
-def ends_at_base(draft: Draft, duty: Duty) -> bool:
-    """Or wherever else the vehicle finishes: anywhere but at an overnight."""
-    return duty.last == draft.count or draft.problem.tasks[draft.stops[duty.last].task].at_base
+def depots_near(vehicle: Vehicle) -> int:
+    return vehicle.depots if vehicle.near_set == NONE else NEAR_DEPOTS
+
+
+@inline
+def near_depot(problem: Problem, vehicle: Vehicle, place: int, number: int) -> int:
+    """Of many depots, the nearest few. Of a few, all."""
+    if vehicle.near_set == NONE:
+        return problem.own_depots[vehicle.kind, number]
+    return problem.near_depots[vehicle.near_set, place, number]
+
+
+@inline
+def road_metres(draft: Draft, origin: int, target: int) -> int:
+    """Under the first matrix. A missing road is the walk's to find."""
+    return max(draft.problem.legs[draft.roads.layer, origin, target].metres, 0)
 
 
 @kernel
@@ -75,13 +99,32 @@ def nearest_end(problem: Problem, vehicle: Vehicle, place: int) -> int:
     if vehicle.end != BEST_DEPOT:
         return vehicle.end
     layer, best, shortest = problem.roads[vehicle.roads].layer, NONE, 1 << 40
-    for number in range(vehicle.depots):
-        target = problem.tasks[problem.jobs + problem.own_depots[vehicle.kind, number]].place
+    for number in range(vehicle.depots if vehicle.near_set == NONE else 1):
+        target = problem.tasks[depot_task(problem, near_depot(problem, vehicle, place, number))].place
         metres = problem.legs[layer, place, target].metres
         metres = metres if metres >= 0 else 1 << 39
         if metres < shortest:
             best, shortest = target, metres
     return best
+
+
+@kernel
+def metres_from_home(draft: Draft, place: int) -> int:
+    end = nearest_end(draft.problem, draft.vehicle, place)
+    metres = NONE if end < 0 else draft.problem.legs[draft.roads.layer, place, end].metres
+    return metres if metres >= 0 else UNLIMITED
+
+
+@kernel
+def heading_after(draft: Draft, duty: Duty, place: int) -> tuple[int, bool]:
+    """Where the vehicle is next bound from the duty's last stop, and whether that is home."""
+    for index in range(duty.last, draft.count):
+        if draft.stops[index].kind != NIGHT:
+            return draft.stops[index].place, False
+        if draft.problem.tasks[draft.stops[index].task].at_base:
+            break
+    end = nearest_end(draft.problem, draft.vehicle, place)
+    return place if end < 0 else end, True
 
 
 @kernel
@@ -109,10 +152,10 @@ def lay_out(draft: Draft) -> None:
         elif task.kind == NIGHT:
             if first_day + days + 1 >= problem.days:
                 return forbid(draft, faults.OVERNIGHT)
-            draft.duties[days].last = index
+            draft.duties[days].last, draft.duties[days].stays_out = index, not task.at_base
             days += 1
             draft.duties[days].first = index + 1
-    draft.duties[days].last = draft.count
+    draft.duties[days].last, draft.duties[days].stays_out = draft.count, False
     route.days, route.jobs, visit = days + 1, jobs, NONE
     for index in range(draft.count - 1, -1, -1):
         draft.stops[index].next_visit = visit
@@ -122,7 +165,10 @@ def lay_out(draft: Draft) -> None:
 
 @kernel
 def drop_idle_stops(draft: Draft) -> bool:
-    """Removes depot visits that move nothing, repeated charges, and nights that end an empty day."""
+    """Removes depot visits that move nothing, repeated charges, and nights that end an empty day.
+
+    A day without stops is kept where it could be spent driving.
+    """
     locked, kept, day_has_stops = draft.problem.shifts[draft.route.shift].locked, 0, False
     for index in range(draft.count):
         stop = draft.stops[index]
@@ -130,7 +176,9 @@ def drop_idle_stops(draft: Draft) -> bool:
             continue
         if stop.kind == CHARGE and kept > 0 and draft.stops[kept - 1].task == stop.task:
             continue
-        if stop.kind == NIGHT and not day_has_stops:
+        if stop.kind == NIGHT and not (
+            day_has_stops or (draft.team.en_route and not draft.problem.tasks[stop.task].at_base)
+        ):
             continue
         day_has_stops = stop.kind != NIGHT
         if kept < index:
@@ -151,10 +199,16 @@ def place_start(draft: Draft) -> None:
         first.unbound = True
         if start != OPEN:
             first.place = start
-        if draft.count > 1 and draft.stops[1].kind == NIGHT:
+        if draft.count > 1 and draft.stops[1].kind == NIGHT and (start == OPEN or not draft.team.en_route):
             forbid(draft, faults.OVERNIGHT)
         elif start == OPEN and draft.count > 1:
             first.place = draft.stops[1].place
+        for index in range(1, draft.count):
+            if draft.stops[index].kind != NIGHT:
+                break
+            draft.stops[index].place = first.place
+    if first.kind == NIGHT and start == OPEN:
+        forbid(draft, faults.OVERNIGHT)
     draft.duties[0].origin = first.place if start == OPEN else start
     for day in range(1, draft.route.days):
         draft.duties[day].origin = draft.stops[draft.duties[day].first - 1].place
@@ -206,21 +260,31 @@ def check_access(draft: Draft) -> None:
 
 
 @kernel
+def _night_from_home(draft: Draft, duty: Duty, place: int) -> int:
+    """Part-way along a journey the road home is not known, but it is no shorter than the two ends' roads imply."""
+    target = heading_after(draft, duty, place)[0]
+    if duty.onward == 0 or target == place:
+        return metres_from_home(draft, place)
+    length = road_metres(draft, place, target)
+    if duty.onward >= length:
+        return metres_from_home(draft, target)
+    return max(metres_from_home(draft, place) - duty.onward, metres_from_home(draft, target) - length + duty.onward)
+
+
+@kernel
 def check_overnights(draft: Draft) -> None:
     """Overnights are few enough and far enough from home, and every night has a day's work after it."""
     problem, vehicle, nights_out = draft.problem, draft.vehicle, draft.problem.pasts[draft.route.shift].nights
     for day in range(1, draft.route.days):
-        duty = draft.duties[day]
-        end, at_base = nearest_end(problem, vehicle, duty.origin), ends_at_base(draft, draft.duties[day - 1])
-        if (
-            (duty.first == draft.count and end in (OPEN, duty.origin))
-            or vehicle.linked
-            or (at_base and not vehicle.keeps_load)
-        ):
+        duty, before = draft.duties[day], draft.duties[day - 1]
+        if duty.origin < 0:
+            return forbid(draft, faults.OVERNIGHT)
+        is_idle = duty.first == draft.count and nearest_end(problem, vehicle, duty.origin) in (OPEN, duty.origin)
+        if is_idle or vehicle.linked or not (before.stays_out or vehicle.keeps_load):
             forbid(draft, faults.OVERNIGHT)
-        nights_out = 0 if at_base else nights_out + 1
-        too_near = (
-            end != OPEN and 0 <= problem.legs[draft.roads.layer, duty.origin, end].metres < draft.team.night_radius
-        )
-        if nights_out > draft.team.nights or (too_near and not at_base):
+        before.onward = before.onward if before.stays_out and draft.team.en_route else 0
+        nights_out = nights_out + 1 if before.stays_out else 0
+        too_near = before.stays_out and _night_from_home(draft, before, duty.origin) < draft.team.night_radius
+        if nights_out > draft.team.nights or too_near:
             breach(draft, faults.OVERNIGHT, duty.first - 1)
+    return None

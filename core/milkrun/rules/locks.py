@@ -66,7 +66,7 @@ def kept_driving_room(draft: Draft) -> int:
 
 
 @kernel
-def _take_breaks_before(draft: Draft, index: int, moment: int) -> None:
+def take_kept_breaks(draft: Draft, index: int, moment: int) -> None:
     while _breaks_left(draft) and _next_break(draft).start < moment:
         if _next_break(draft).start > draft.clock.now:
             wait_until(draft, _next_break(draft).start, index)
@@ -80,7 +80,7 @@ def keep_time(draft: Draft, index: int) -> None:
     # Times that were cut to the minute must not cut a rest to less than it needs to count.
     latest = locked.begin + draft.problem.shifts[draft.route.shift].rounding
     begin = max(locked.begin, min(clock.now + locked.pause, latest))
-    _take_breaks_before(draft, index, begin)
+    take_kept_breaks(draft, index, begin)
     if begin > clock.now:
         wait_until(draft, begin, index)
 
@@ -89,7 +89,7 @@ def keep_time(draft: Draft, index: int) -> None:
 def stand_by(draft: Draft, until: int) -> None:
     """Waits where the vehicle is, with any breaks that fall due. The spare stop past the route's end stands for it."""
     index, stop = draft.count, draft.stops[draft.count]
-    _take_breaks_before(draft, index, until)
+    take_kept_breaks(draft, index, until)
     if until > draft.clock.now:
         stop.task, stop.work, stop.release, stop.unbound = len(draft.problem.tasks) - 1, 0, until, True
         arrive(draft, index)

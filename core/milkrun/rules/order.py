@@ -9,7 +9,7 @@ from milkrun.rules.draft import Draft, breach, forbid
 
 
 @kernel
-def _delivered_together(problem: Problem, job: int, other: int) -> bool:
+def delivered_together(problem: Problem, job: int, other: int) -> bool:
     task = problem.tasks[job]
     if problem.terms[job].whole != NONE and problem.terms[job].whole == problem.terms[other].whole:
         return True
@@ -43,5 +43,5 @@ def check_order(draft: Draft) -> None:
             breach(draft, faults.ORDER, index)
         if (stop.kind in (DELIVER, DROP) or is_carried_on) and first_drop == NONE:
             first_drop = stop.task
-        elif task.first_drop and not _delivered_together(problem, stop.task, first_drop):
+        elif task.first_drop and not delivered_together(problem, stop.task, first_drop):
             breach(draft, faults.ORDER, index)

@@ -29,7 +29,7 @@ def _rest_on_the_road(draft: Draft) -> None:
         while clock.owed and most_pressing(draft)[1] <= clock.now:
             take_clock_break(draft, most_pressing(draft)[0])
         due = 0 if draft.problem.segmented else shortfall(draft, 1, 1, clock.resting)
-        purpose, rest = pause_here(draft, 0, due)
+        purpose, rest = pause_here(draft, 0, 0, due)
         if purpose == CLOCK_BREAK:
             number, moment = soonest_open(draft)
             take_break(draft, moment - clock.now)
@@ -44,7 +44,7 @@ def _rest_on_the_road(draft: Draft) -> None:
 
 @entry
 def _rest_on_leaving(draft: Draft) -> None:
-    purpose, rest = pause_here(draft, 0, 0)
+    purpose, rest = pause_here(draft, 0, 0, 0)
     if purpose == CLOCK_BREAK:
         await_clock_break(draft, soonest_open(draft)[0], NONE)
     else:
@@ -112,7 +112,7 @@ def _choice_on_arrival(draft: Draft, index: int, begin: int, due: int) -> tuple[
     clock = draft.clock
     stands = begin > clock.now or due > 0 or (clock.resting > 0 and not draft.problem.segmented)
     if stands or (clock.owed != 0 and next_closing(draft, clock.now) < begin + draft.stops[index].work):
-        return pause_here(draft, begin - clock.now, due)
+        return pause_here(draft, begin - clock.now, 0, due)
     return AS_DUE, 0
 
 
@@ -219,7 +219,7 @@ def _take_pressing_break(draft: Draft, number: int, index: int) -> None:
     clock, problem = draft.clock, draft.problem
     wait = next_window(draft, number, clock.now)[0] - clock.now
     if wait and not (problem.waits_are_rests or problem.segmented):
-        purpose, rest = pause_here(draft, wait + clock_break(draft, number).length, 0)
+        purpose, rest = pause_here(draft, wait + clock_break(draft, number).length, 0, 0)
         take_break(draft, 0 if purpose == CLOCK_BREAK else rest - clock.resting)
     await_clock_break(draft, number, index)
 

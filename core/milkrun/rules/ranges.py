@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from milkrun.jit import inline, kernel
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
@@ -16,6 +18,8 @@ def bound_by_other_shifts(draft: Draft, shift: int) -> None:
     while other != NONE and problem.shifts[other].day >= draft.day - 2:
         if is_elsewhere(draft, duties[other].route):
             limits.earliest = max(limits.earliest, duties[other].end)
+            if problem.shifts[other].day == draft.day:
+                limits.vehicle_due = min(limits.vehicle_due, duties[other].start + problem.shifts[shift].longest_day)
             if problem.shifts[other].day == draft.day and not charged:
                 limits.battery_before += duties[other].after_charge
                 charged = duties[other].charges
@@ -24,6 +28,8 @@ def bound_by_other_shifts(draft: Draft, shift: int) -> None:
     while other != NONE and problem.shifts[other].day <= draft.day + 2:
         if is_elsewhere(draft, duties[other].route):
             limits.vehicle_due = min(limits.vehicle_due, duties[other].start)
+            if problem.shifts[other].day == draft.day:
+                limits.earliest = max(limits.earliest, duties[other].end - problem.shifts[shift].longest_day)
             if problem.shifts[other].day == draft.day and not charged:
                 limits.battery_after += duties[other].before_charge
                 charged = duties[other].charges
@@ -37,12 +43,21 @@ def _check_distance(draft: Draft, metres: int, limit: int) -> None:
         charge_penalty(draft, faults.RANGE, NONE, km, km * draft.vehicle.excess_km_penalty)
 
 
+@inline
+def charge_rate(draft: Draft, task: int) -> float:
+    return min(draft.vehicle.charge_rate, draft.problem.charge_rates[draft.problem.tasks[task].depot])
+
+
 @kernel
-def recharge(draft: Draft, duty: Duty) -> None:
+def recharge(draft: Draft, duty: Duty, index: int) -> None:
+    """A charge at a rate has only begun."""
     _check_distance(draft, draft.clock.battery_used, draft.vehicle.battery)
     if not duty.charges:
         duty.before_charge, duty.charges = duty.metres, True
-    draft.clock.battery_used = 0
+    if charge_rate(draft, draft.stops[index].task) == math.inf:
+        draft.clock.battery_used = 0
+    else:
+        draft.clock.plugged_in, draft.clock.plug_event = index, draft.event_count - 1
 
 
 @inline

@@ -59,18 +59,22 @@ def rest_length(team: Team, pause: Pause, purpose: int) -> int:
 
 
 @kernel
-def pause_here(draft: Draft, wait: int, due: int) -> tuple[int, int]:
-    """Notes a pause with that wait and that break due. Returns the attempt's purpose for it, and the whole rest."""
+def pause_here(draft: Draft, wait: int, charging: int, due: int) -> tuple[int, int]:
+    """Notes a pause with that wait or time on charge, and that break due.
+
+    Returns the attempt's purpose for it, and the whole rest.
+    """
     clock, trial, problem = draft.clock, draft.trial, draft.problem
     if clock.pauses == MOST_PAUSES or clock.now < draft.limits.kept_until:
         return AS_DUE, 0
-    pause, stands = draft.pauses[clock.pauses], wait + due if problem.waits_are_rests else max(wait, due)
-    pause.standing, pause.rest = clock.resting + stands, clock.resting + (stands if problem.waits_are_rests else due)
-    pause.waited, pause.breaks = trial.waited + stands - due, trial.breaks + due
+    pause, idles = draft.pauses[clock.pauses], wait + due if problem.waits_are_rests else max(wait, due)
+    stands = max(idles, charging)
+    pause.standing, pause.rest = clock.resting + stands, clock.resting + (idles if problem.waits_are_rests else due)
+    pause.waited, pause.breaks = trial.waited + idles - due, trial.breaks + due
     pause.rested, pause.had_part_one, pause.segment, pause.to_clock_break = clock.rested, clock.had_part_one, NONE, 0
     if problem.segmented:
         earliest, _, length = next_segment(draft)
-        overlap = clock.now + wait - max(clock.now, earliest)
+        overlap = clock.now + stands - max(clock.now, earliest)
         pause.standing, pause.rest, pause.segment = max(overlap, 0), 0, length if overlap > 0 else 0
     if clock.owed:
         number, moment = soonest_open(draft)

@@ -18,7 +18,6 @@ from milkrun.rules.draft import (
     given_up,
     pay,
 )
-from milkrun.rules.layout import ends_at_base
 from milkrun.rules.limits import check_time_on_board, put_off_loads
 from milkrun.rules.ranges import bound_by_other_shifts
 from milkrun.rules.start_time import time_duty
@@ -64,7 +63,7 @@ def add_up(draft: Draft, duty: Duty, shift: int) -> None:
     pay(draft, DISTANCE, vehicle.per_metre * metres)
     pay(draft, DRIVING_TIME, vehicle.per_driving_second * driving)
     pay(draft, LATENESS, draft.trial.lateness)
-    pay_drivers(draft, duty, shift, not ends_at_base(draft, duty))
+    pay_drivers(draft, duty, shift, duty.stays_out)
 
 
 @inline

@@ -45,7 +45,7 @@ def share_of(draft: Draft, index: int, seconds: int) -> int:
 
 
 @inline
-def _durations(draft: Draft, job: int) -> tuple[int, int]:
+def durations_of(draft: Draft, job: int) -> tuple[int, int]:
     """Its fixed time and its service time, for this vehicle."""
     problem = draft.problem
     if draft.vehicle.timing == NONE:
@@ -65,7 +65,7 @@ def time_stops(draft: Draft) -> None:
             stop.unbound = True
         elif stop.kind < DEPOT:
             stop.same_site = index > 0 and tasks[draft.stops[index - 1].task].site == task.site
-            own_fixed, service = _durations(draft, stop.task)
+            own_fixed, service = durations_of(draft, stop.task)
             fixed = max(fixed, own_fixed)
             stop.unbound = continues_call(draft, index)  # the window bounds only the start of the call
             stop.work = share_of(draft, index, service)

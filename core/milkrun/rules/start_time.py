@@ -19,6 +19,7 @@ from milkrun.rules.timeline import follow_duty
 BACK_OFFS = 3
 LOOK_AFRESH_EVERY = 17
 SAMPLED_STARTS = 12
+SAMPLED_SEGMENTED_STARTS = 48  # a Segmented break moves with the start, so a good range of starts can be narrow
 CLEARLY_SHORTER = 120
 BENDS_PASSED = 12
 
@@ -138,7 +139,8 @@ def _polish(draft: Draft, duty: Duty, shift: int, given_start: int) -> None:
     The given start is tried last and must be clearly better, so that a route gets the same times whatever its history.
     """
     earliest, latest, best = draft.limits.earliest, draft.limits.latest, draft.best
-    step = max((latest - earliest) // SAMPLED_STARTS, 1)
+    samples = SAMPLED_SEGMENTED_STARTS if draft.problem.segmented and best.breaks else SAMPLED_STARTS
+    step = max((latest - earliest) // samples, 1)
     for start in range(latest, earliest, -step):
         _try_from(draft, duty, shift, start)
     _close_in(draft, duty, shift, 2 * step)
@@ -181,7 +183,7 @@ def _is_still_good(draft: Draft, duty: Duty, shift: int, start: int) -> bool:
 
 @inline
 def _is_settled_by(draft: Draft, duty: Duty, shift: int, given_start: int) -> bool:
-    if draft.timing == KEEP:
+    if draft.timing == KEEP or (draft.timing == QUICK and draft.nights_are_new):
         return _holds_as_before(draft, duty, shift, given_start)
     return draft.timing == QUICK and _is_still_good(draft, duty, shift, given_start)
 

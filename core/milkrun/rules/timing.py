@@ -65,6 +65,9 @@ class Clock(Struct):
     segments: int
     kept_breaks: int  # how many of the seed's have been taken
     battery_used: int
+    plugged_in: int  # the stop at which it is charging at a rate; else NONE
+    plug_event: int
+    behind: int  # the metres of the next journey that were driven on earlier days
 
 
 class Limits(Struct):
@@ -86,6 +89,16 @@ class Limits(Struct):
     faults: int
 
 
+class Charger(Struct):
+    """The best place found for a charge."""
+
+    task: Int32
+    index: Int32  # the stop that it goes before
+    lacking: int  # the range that is still missing after it
+    detour: int
+    rate: float
+
+
 class Event(Struct):
     kind: Int32
     day: Int32
@@ -94,7 +107,8 @@ class Event(Struct):
     end: Int32
     origin: Int32
     target: Int32
-    metres: Int32
+    metres: Int32  # of a journey, or added by a charge at a rate
+    share: float  # of the whole journey, by the end of this part
 
 
 class Violation(Struct):

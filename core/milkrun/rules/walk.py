@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import QUICK, Draft, forbid, given_up, most_stops_for
+from milkrun.rules.chargers import add_charge, plug_in_first
+from milkrun.rules.draft import POLISH, QUICK, Draft, forbid, given_up, most_stops_for
 from milkrun.rules.goods import assign_goods, check_carrying, check_excess, check_loads
 from milkrun.rules.layout import (
     check_access,
@@ -18,6 +19,7 @@ from milkrun.rules.layout import (
 )
 from milkrun.rules.limits import count_jobs
 from milkrun.rules.locks import check_lock
+from milkrun.rules.nights import choose_nights
 from milkrun.rules.order import check_order
 from milkrun.rules.packing import pack
 from milkrun.rules.past import enter_past_duty, is_over
@@ -25,10 +27,13 @@ from milkrun.rules.prices import pay_for_service, pay_for_shifts
 from milkrun.rules.schedule import schedule
 from milkrun.rules.service import time_stops
 from milkrun.rules.ties import check_ties
+from milkrun.rules.tours import insert_new_nights, is_roaming, may_fit_one_day, restore_nights, strip_nights
 from milkrun.rules.value import appraise
 from milkrun.rules.weekly_hours import check_people
 
 PEOPLE_FAULTS = faults.DAILY_REST | faults.WEEKLY_HOURS
+# Those that another day might end.
+DAY_FAULTS = ~(faults.NO_DRIVER | faults.CHARACTERISTICS | faults.OVERLOAD | faults.UNREACHABLE | faults.RADIUS)
 OTHER_PEOPLE_TRIED = 2
 
 
@@ -103,19 +108,37 @@ def _measure(draft: Draft) -> None:
 
 
 @entry
-def _walk_once(draft: Draft) -> bool:
-    """Drops idle stops, then measures the route."""
-    route, tidy = draft.route, False
-    while not tidy:
+def _tidy(draft: Draft) -> None:
+    """Lays the stops out, less those that do nothing, and with the charges that the range calls for."""
+    route = draft.route
+    while True:
         _begin(draft)
+        may_charge = draft.vehicle.recharge_time >= 0 and draft.timing == QUICK and not draft.nights_are_new
+        if may_charge:
+            plug_in_first(draft)
         lay_out(draft)
         if given_up(draft):
-            return False
+            return
         if route.jobs == 0:
             draft.count = 0
-            return True
+            return
         assign_goods(draft)
-        tidy = not drop_idle_stops(draft)
+        if drop_idle_stops(draft):
+            continue
+        if not (may_charge and draft.adds_charges) or given_up(draft):
+            return
+        place_start(draft)
+        if given_up(draft) or not add_charge(draft):
+            return
+        draft.has_grown = True
+
+
+@entry
+def _walk_once(draft: Draft) -> bool:
+    route = draft.route
+    _tidy(draft)
+    if draft.count == 0 or route.blame >= faults.IMPOSSIBLE:
+        return draft.count == 0
     if draft.count > most_stops_for(route.jobs, route.days):
         forbid(draft, faults.RANGE)
     if is_over(draft):
@@ -135,6 +158,52 @@ def _walk_stops(draft: Draft) -> bool:
         draft.may_ride = False
         return _walk_once(draft)
     return holds
+
+
+@entry
+def _place_nights(draft: Draft) -> bool:
+    """Rules that go by the day say nothing yet, as all the stops are on the first."""
+    route, tolerance = draft.route, draft.tolerance
+    draft.tolerance = faults.ANY_PENALTY
+    _tidy(draft)
+    is_possible = draft.count > 0 and not given_up(draft)
+    if is_possible:
+        place_start(draft)
+        if len(draft.problem.ties):
+            check_ties(draft)
+        time_stops(draft)
+        is_possible = not given_up(draft)
+    draft.tolerance = tolerance
+    if not is_possible:
+        return False
+    route.penalty, route.blame, route.faults, recording, draft.recording = 0.0, 0.0, 0, draft.recording, False
+    is_found = choose_nights(draft, draft.timing == QUICK)
+    draft.recording = recording
+    if is_found:
+        insert_new_nights(draft)
+    return is_found
+
+
+@entry
+def _walk_tour(draft: Draft) -> bool:
+    """A route keeps its nights with its times. Otherwise it has none if one day will do, and else they are chosen."""
+    route = draft.route
+    draft.roams, draft.nights_are_new = draft.problem.roaming and is_roaming(draft), False
+    if not draft.roams:
+        return _walk_stops(draft)
+    if draft.timing != QUICK and restore_nights(draft):
+        holds = _walk_stops(draft)
+        if holds or draft.timing == POLISH:
+            return holds
+    strip_nights(draft)
+    if may_fit_one_day(draft):
+        holds = _walk_stops(draft)
+        if not route.faults & DAY_FAULTS:
+            return holds
+    if not _place_nights(draft):
+        return draft.tolerance >= faults.ANY_PENALTY and _walk_stops(draft)
+    draft.nights_are_new = route.days > 1
+    return _walk_stops(draft)
 
 
 @kernel
@@ -164,24 +233,26 @@ def _walk_with_others(draft: Draft, holds: bool, relief: int) -> bool:
             person, relief = _other_person(draft, member, person) if relief == NONE else relief, NONE
             if person not in (NONE, own):
                 route.person, is_as_walked = person, False
-                if _walk_stops(draft) and not route.faults & PEOPLE_FAULTS:
+                if _walk_tour(draft) and not route.faults & PEOPLE_FAULTS:
                     return True
     route.person = own
-    return holds and (is_as_walked or _walk_stops(draft))
+    return holds and (is_as_walked or _walk_tour(draft))
 
 
 @entry
 def walk(draft: Draft) -> bool:
     """False as soon as the route's blame passes `draft.tolerance`.
 
-    Unless its times are to be kept, it may get another person. Mapped people are relieved only while they must be.
+    Unless its times are to be kept, it may get charges, nights, another first day or another person. Mapped people are
+    relieved only while they must be.
     """
     route, shift, relief = draft.route, draft.problem.shifts[draft.route.shift], NONE
+    draft.has_grown = False
     if draft.problem.days == 1 or draft.timing != QUICK or shift.locked:
-        return _walk_stops(draft)
+        return _walk_tour(draft)
     if shift.team != NONE:
         relief, route.person = route.person, NONE
-    holds = _walk_stops(draft)
+    holds = _walk_tour(draft)
     if route.faults & PEOPLE_FAULTS or (relief != NONE and not holds):
         return _walk_with_others(draft, holds, relief)
     return holds

@@ -154,3 +154,51 @@ def check_people(draft: Draft) -> None:
             breach(draft, faults.DAILY_REST, NONE)
         if not _totals_hold(draft, driver, person):
             breach(draft, faults.WEEKLY_HOURS, NONE)
+
+
+@kernel
+def _left_to_person(draft: Draft, driver: Driver, person: int, timed_days: int) -> tuple[int, int]:
+    """The driving and the work that the person's other duties leave for `draft.day`."""
+    week, driven, driven_before, driven_after, worked, long_days = _week(draft, draft.day), 0, 0, 0, 0, 0
+    period = (week - driver.average_weeks_left) // driver.average_weeks
+    average_left = driver.average_work if period >= 0 else driver.average_work_left
+    if week == 0:
+        driven, driven_before = driver.driven_this_week, driver.driven_last_week
+        worked, long_days = driver.worked_this_week, driver.long_days_used
+    elif week == 1:
+        driven_before = driver.driven_this_week
+    for day in range(draft.problem.days):
+        duty, weeks_on = _duty_on(draft, person, day, timed_days), _week(draft, day) - week
+        if duty.route == NONE:
+            continue
+        driven_before += duty.driving * (weeks_on == -1)
+        driven_after += duty.driving * (weeks_on == 1)
+        average_left -= duty.working * ((week + weeks_on - driver.average_weeks_left) // driver.average_weeks == period)
+        if weeks_on == 0:
+            driven, worked = driven + duty.driving, worked + duty.working
+            long_days += duty.driving > driver.usual_driving
+    driving = min(driver.week_driving, driver.fortnight_driving - max(driven_before, driven_after)) - driven
+    driving = driving if long_days < driver.long_days else min(driving, driver.usual_driving)
+    return driving, min(driver.week_work - worked, average_left)
+
+
+@entry
+def hours_left(draft: Draft, timed_days: int) -> tuple[int, int, int]:
+    """For the team on `draft.day`: its driving on a usual day, its driving on a long one, and its work."""
+    usual, driving, work = NEVER, NEVER, NEVER
+    for number in range(draft.team.size):
+        driver, person = _member(draft, number)
+        own_driving, own_work = _left_to_person(draft, driver, person, timed_days)
+        usual, driving, work = min(usual, driver.usual_driving), min(driving, own_driving), min(work, own_work)
+    return min(usual, driving) * draft.team.size, driving * draft.team.size, work
+
+
+@entry
+def rest_tonight(draft: Draft, timed_days: int) -> int:
+    """The least between `draft.day` and the next."""
+    rest = 0
+    for number in range(draft.team.size):
+        driver, person = _member(draft, number)
+        may_be_short = _has_short_rest_left(draft, driver, person, timed_days, _week(draft, draft.day + 1))
+        rest = max(rest, driver.short_rest if may_be_short else driver.full_rest)
+    return rest

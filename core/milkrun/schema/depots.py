@@ -15,6 +15,7 @@ from milkrun.schema.values import (
     Groups,
     Many,
     Money,
+    Speed,
     StockAmounts,
     Text,
     Texts,
@@ -70,6 +71,7 @@ class Depot(Site):
         "Whether it supplies deliveries and takes collections. With [] it is only a base.",
     )
     loading_time: Duration = key(0, "A fixed time for each visit that loads or unloads.")
+    recharge_km_per_hour: Speed | None = key(None, "How fast it charges, where that is below the vehicle's own rate.")
     characteristics: Texts = key((), "Labels that jobs can ask for or rule out.")
     include_driver_characteristics: Groups = key((), "A driver must have every label of one of these groups.")
     exclude_driver_characteristics: Groups = key((), "A driver who has every label of one of these groups is barred.")

@@ -158,4 +158,7 @@ class Driver(WireModel):
     weekly_average_state: Hours = key(0, "The work already done in the averaging period.")
 
     maximum_overnights_number: Count = key(0, "The nights in a row that may be spent away.")
+    overnight_en_route: bool = key(
+        False, "A night may also be spent part-way along a journey, or before a stop's work."
+    )
     overnight_radius_km: Amount = key(0.0, "A night away must be at least this far by road from the end location.")

@@ -53,6 +53,13 @@ class ChargingParameters(WireModel):
         None, "How far one physical vehicle goes in a day on a charge. 0 or less is no limit."
     )
     recharge_time: Duration | None = key(None, "With it, a stop of this length at a depot restores the whole range.")
+    recharge_km_per_hour: Speed | None = key(
+        None, "With it, a charge adds only the range that the day needs, at this rate, on top of RechargeTime."
+    )
+
+    @property
+    def can_charge(self) -> bool:
+        return self.recharge_range_km is not None and (self.recharge_time, self.recharge_km_per_hour) != (None, None)
 
 
 class VehicleProfile(WireModel):

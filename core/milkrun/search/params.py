@@ -12,6 +12,7 @@ JOBS_AT_ONCE = 512  # for one thread to list, so that the threads end together
 
 # Values, in hops
 TIE_BREAK = 1e-7  # far below a printed difference, and above rounding
+NEAR_DAY_PREFERENCE = 1e-9  # it only orders the candidates
 CRAM_BONUS = 20  # a job on a Locking shift outweighs any ordinary detour
 OUTLYING_RATE = 3  # times the median: a dearer vehicle or driver counts as this in the value of a hop
 IDLE_TIME_WEIGHT = 1.05  # times the weight on balance
@@ -51,6 +52,7 @@ USUAL_SETTINGS = {
     "walks_kept": 1,  # the bounds nearly always rank the best gap first
     "walks_failed": 6,
     "failures_per_route": 2,
+    "tour_failures": 6,  # a roaming tour's bounds leave out its rests, so more of its candidates fail
 }
 TIMED_SETTINGS = {"neighbours": 96, "reach": 8.0}  # windows close most of the near gaps
 SKETCHED_SETTINGS = {"neighbours": 48, "reach": 3.0}  # an iteration is dearer, so more of them beat a wider look
@@ -84,6 +86,7 @@ ROUTES_TRIED_IN_NEED = 40  # when the job would otherwise be left out
 ROUTES_RESIZED = 4
 GROUPS_TRIED = 12
 TEAMS_TRIED = 6
+IDLERS_TRIED = 12  # free vehicles, or people, among which a tour gets the least busy
 LENIENT_WALKS = 24  # the bounds cannot rank penalties, so only walks can
 MID_DAY_NIGHT_RATE = 0.3  # a night nearly always belongs after the day's last stop
 MOST_DIAGNOSES = 400  # walks to find why one job is unplanned

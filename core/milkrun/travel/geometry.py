@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
+import pygeohash
 
 from milkrun.schema import Request, RoutingFailed
 from milkrun.travel.globe import LatLon, in_space
@@ -18,6 +19,12 @@ from milkrun.travel.roads.service import RoadService
 
 Line = list[list[float]]  # [latitude, longitude] pairs
 Lines = dict[tuple[int, int], Line]  # by index in Schedule, and in that entry's Actions
+_PLACE_KEYS = {
+    "StartLatLon": "StartLocationGeohash",
+    "EndLatLon": "EndLocationGeohash",
+    "OriginLatLon": "OriginGeohash",
+    "DestinationLatLon": "DestinationGeohash",
+}
 
 
 class _Trip(NamedTuple):
@@ -45,6 +52,8 @@ def add_geometry(request: Request, solutions: Sequence[dict[str, Any]], roads: R
     for solution, found in zip(solutions, lines, strict=True):
         for (shift, action), line in found.items():
             solution["Schedule"][shift]["Actions"][action]["Geometry"] = line
+        for entry in solution["Schedule"]:
+            _move_nights_onto_roads(entry["Actions"])
 
     warnings = []
     if missing := sum(len(trip.parts) for some in trips for trip in some) - sum(map(len, lines)):
@@ -54,16 +63,39 @@ def add_geometry(request: Request, solutions: Sequence[dict[str, Any]], roads: R
     return warnings
 
 
+def _is_night_en_route(action: Mapping[str, Any]) -> bool:
+    return action["ActionType"] == "OVERNIGHT" and bool(action.get("EnRoute"))
+
+
+def _move_nights_onto_roads(actions: list[dict[str, Any]]) -> None:
+    """A night en route is printed on the straight line, until the road is known."""
+    moved, reached = dict[LatLon, list[float]](), None
+    for action in actions:
+        if "EndLatLon" in action and action["ActionType"] in ("TRAVEL", "TRAVEL_PART"):
+            reached = action["Geometry"][-1] if action.get("Geometry") else None
+        if reached and _is_night_en_route(action):
+            moved[action["StartLatLon"][0], action["StartLatLon"][1]] = reached
+    for action in actions if moved else ():
+        for key, geohash_key in _PLACE_KEYS.items():
+            if key in action and (point := moved.get((action[key][0], action[key][1]))):
+                action[key], action[geohash_key] = (
+                    point.copy(),
+                    pygeohash.encode(point[0], point[1], len(action[geohash_key])),
+                )
+
+
 def _trips(solution: Mapping[str, Any]) -> Iterator[_Trip]:
+    """A journey is one trip through its breaks, and through any night on the way."""
     for shift, entry in enumerate(solution["Schedule"]):
         parts: dict[int, float] = {}
         start = None
+        nights = [action["StartLatLon"] for action in entry["Actions"] if _is_night_en_route(action)]
         for index, action in enumerate(entry["Actions"]):
             if action["ActionType"] not in ("TRAVEL", "TRAVEL_PART"):
                 continue
             start = start or action.get("StartLatLon") or action["OriginLatLon"]
             parts[index] = action.get("DistanceKm", 0)
-            if end := action.get("EndLatLon"):  # only a journey's last part has one
+            if (end := action.get("EndLatLon")) and end not in nights:  # only a day's last part has one
                 yield _Trip(shift, entry["VehicleId"], (start[0], start[1]), (end[0], end[1]), parts)
                 parts, start = {}, None
 

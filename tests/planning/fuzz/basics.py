@@ -108,9 +108,12 @@ def _vehicle_options(draft):
 
     def battery():
         charger = {"RechargeTime": draft.minutes(10, 60)} if rng.random() < 0.6 else {}
-        return {"RechargeRangeKm": radius * rng.randint(3, 6), **charger}
+        rate = {"RechargeKmPerHour": rng.choice([40, 150, 400])} if rng.random() < 0.5 else {}
+        return {"RechargeRangeKm": radius * rng.randint(2, 6), **charger, **rate}
 
     draft.sprinkle(draft.body["VehicleProfiles"], ChargingParameters=battery)
+    if any("ChargingParameters" in profile for profile in draft.body["VehicleProfiles"]):
+        draft.sprinkle(draft.body["Depots"], RechargeKmPerHour=lambda: rng.choice([50, 200]))
 
 
 def add_characteristics(draft):

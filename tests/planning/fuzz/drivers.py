@@ -13,7 +13,7 @@ def add_drivers(draft):
     _weeks(draft, drivers)
     for driver in draft.some(drivers, 0.7) if len(draft.days) > 1 and rng.random() < 0.6 else []:
         driver.update(MaximumOvernightsNumber=rng.randint(1, 3), OvernightCost=rng.choice([0, 40]))
-        driver.update(OvernightRadiusKm=rng.choice([0, draft.radius_km // 2]))
+        driver.update(OvernightRadiusKm=rng.choice([0, draft.radius_km // 2]), OvernightEnRoute=rng.random() < 0.6)
     if draft.wants(1.5):
         body["VehicleDriverMap"] = [
             {"VehicleId": vehicle["IdString"], "DriverId": driver["IdString"], **day}

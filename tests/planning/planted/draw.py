@@ -27,14 +27,15 @@ class Draw:
         self.radius, self.spread, self.minutes = 20, 4, (4, 10)
         self.ordered_goods = False  # all that is loaded is set down before more is taken on
         self.skills = self.slow_period = None
-        self.one_way = []
+        self.tour_days = None  # if given, each vehicle has one tour of up to so many days
+        self.one_way, self.chargers = [], []
         self.depots, self.keys, self.vehicle_keys, self.driver_keys = [depot()], {}, {}, {}
 
     def draw(self):
         rng, each = self.rng, self.rng.randint(6, 14)
         count = max(round(self.size / each / self.days), 2)
         self.vehicles = [van(f"V{n}", SuppressDepotReload=self.trips == 1) | self.vehicle_keys for n in range(count)]
-        self.drivers = [driver("P", count, self.days, **self.driver_keys)]
+        self.drivers = [driver("P", count, self.tour_days or self.days, **self.driver_keys)]
         self.homes = {vehicle["IdString"]: rng.choice(self.depots) for vehicle in self.vehicles}
         self.jobs, self.points, self.shifts = [], {}, []
         for vehicle in self.vehicles:
@@ -102,6 +103,10 @@ class Draw:
             for trip in shift.trips:
                 before, after, from_depot = order, order + len(trip) + 1, self.depot_jobs(trip)
                 for order, one in enumerate(trip, before + 1):
+                    if self.tour_days:  # which day a job falls on is left to Milkrun
+                        name = shift.vehicle["IdString"]
+                        yield one | {"Vehicle": name, "SequenceGroupId": name, "SequenceOrder": order}
+                        continue
                     keys = {"Vehicle": shift.vehicle["IdString"], "Day": shift.day, "RunOrder": order}
                     yield (
                         one

@@ -11,7 +11,7 @@ from tests.checker import faults
 from ..solving import Plan
 from ..world import request
 from .draw import Draw
-from .rules import RULES
+from .rules import CLASHES, RULES
 
 SPARE_ROOM = (1, 1.01, 1.03)
 MOST_DRAWS = 20
@@ -21,7 +21,7 @@ def rules_for(number):
     """Each rule alone, then each with another drawn at random, and so on."""
     names = list(RULES)
     turn, position = divmod(number, len(names))
-    others = [name for name in names if name != names[position]]
+    others = [name for name in names if name != names[position] and {name, names[position]} not in CLASHES]
     return [names[position], Random(number).choice(others)][: 1 + (turn % 3 > 0)]
 
 
@@ -42,12 +42,20 @@ def _size_vehicles(d):
 
 def _body(d, roads, jobs):
     homes = [{"VehicleId": name, "DepotId": site["IdString"]} for name, site in d.homes.items()]
+    homes += [{"VehicleId": name, "DepotId": site["IdString"]} for name in d.homes for site in d.chargers]
     parts = {"Jobs": jobs, "Vehicles": d.vehicles, "Drivers": d.drivers, "VehicleDepotMap": homes}
     return roads | parts | d.keys
 
 
 def _roads(d):
-    body = request(d.jobs, d.vehicles, d.drivers, d.depots, NumDays=d.days, FinalOutputChoice="BestCost")
+    body = request(
+        d.jobs,
+        d.vehicles,
+        d.drivers,
+        d.depots + d.chargers,
+        NumDays=d.tour_days or d.days,
+        FinalOutputChoice="BestCost",
+    )
     if d.slow_period:
         (usual,), (opens, closes, factor) = body["DistanceMatrices"], d.slow_period
         slow = [[factor * time for time in row] for row in usual["DenseDurationsSecond"]]
@@ -70,7 +78,7 @@ def _staff_by_skill(d, plan):
     d.drivers = [
         d.drivers[0]
         | {"IdString": skill, "Characteristics": [skill]}
-        | {"Availability": [{"Day": day + 1, "Number": skills.count(skill)} for day in range(d.days)]}
+        | {"Availability": [{"Day": day + 1, "Number": skills.count(skill)} for day in range(d.tour_days or d.days)]}
         for skill in sorted(set(skills))
     ]
     for entry in plan.schedule:

@@ -10,6 +10,10 @@ from tests.checker.request import DAY, seconds
 from ..world import depot, level, pos, profile
 
 RULES = {}
+CLASHES = [
+    {"nights_en_route", name}
+    for name in ("days", "charging", "sequences", "reloads", "release_times", "stock_sequence")
+]
 FUELS = ["petrol", "diesel", "oil"]
 
 
@@ -413,3 +417,35 @@ def splits(d):
             next(action for action in plan.actions() if action.get("JobId") == one["IdString"])["Quantities"] = one[
                 "Quantities"
             ]
+
+
+@rule
+def breaks_by_the_clock(d):
+    d.minutes = (15, 30)
+    d.driver_keys |= {"Breaks": [{"Duration": "30m", "Windows": [["07:30:00", "08:15:00"]]}]}
+    yield from working_time(d)
+
+
+@rule
+def charging(d):
+    """The drawn shifts are given their charges, among many chargers."""
+    d.chargers = [depot(f"C{n}", (n % 6 * 10 - 25, n // 6 * 10 - 25), Attributes=[]) for n in range(36)]
+    battery = {"RechargeRangeKm": 45, "RechargeKmPerHour": 90, "RechargeTime": "3m"}
+    yield
+    d.keys.setdefault("VehicleProfiles", profile())[0]["ChargingParameters"] = battery
+    for vehicle in d.vehicles:
+        ends = ["StartLocationLatLong"] + ["EndLocationLatLong"] * ("OpenEnd" not in vehicle)
+        vehicle |= dict.fromkeys(ends, d.homes[vehicle["IdString"]]["LocationLatLong"])
+    d.drivers[0]["MaximumWorkingTime"] = f"{per_shift((yield), length)}s"
+
+
+@rule
+def nights_en_route(d):
+    """Each vehicle has one tour, to places that may be more than a day's drive away."""
+    d.tour_days, d.radius, d.spread, d.minutes = 4, 330, 15, (10, 30)
+    d.vehicle_keys |= {"EndEachDayEmpty": False}
+    d.driver_keys |= {"OvernightEnRoute": True, "MaximumOvernightsNumber": 3, "MaximumDrivingDuration": "6h"}
+    yield
+    plan = yield
+    nights = (sum(action["ActionType"] == "OVERNIGHT" for action in entry["Actions"]) for entry in plan.schedule)
+    d.drivers[0]["MaximumOvernightsNumber"] = max(nights)

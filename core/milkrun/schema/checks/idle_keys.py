@@ -68,9 +68,18 @@ def _fleet(request: Request, notes: Notes) -> None:
             about(notes, vehicle).warn("no type", "it has no Type, so none of VehicleProfiles applies to it")
     for profile in request.vehicle_profiles:
         battery = profile.charging_parameters
-        if battery.recharge_time is not None and battery.recharge_range_km is None:
-            about(notes, profile).warn("no range", "RechargeTime has no effect without RechargeRangeKm")
+        for name, value in (
+            ("RechargeTime", battery.recharge_time),
+            ("RechargeKmPerHour", battery.recharge_km_per_hour),
+        ):
+            if value is not None and battery.recharge_range_km is None:
+                about(notes, profile).warn(f"no range {name}", f"{name} has no effect without RechargeRangeKm")
+    if not any(profile.charging_parameters.can_charge for profile in request.vehicle_profiles):
+        for depot in request.depots:
+            _idle(notes, depot, "recharge_km_per_hour", "as no vehicle's ChargingParameters let it charge")
     for driver in request.drivers:
+        if request.num_days == 1 or not driver.maximum_overnights_number:
+            _idle(notes, driver, "overnight_en_route", "unless NumDays is over 1 and MaximumOvernightsNumber over 0")
         if request.breaks_mode == "Segmented":
             for attribute in ("threshold", "duration", "part_one", "part_two"):
                 _idle(notes, driver, f"driving_break_{attribute}", "when BreaksMode is Segmented")

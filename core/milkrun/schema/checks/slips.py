@@ -7,10 +7,12 @@ from milkrun.schema.notes import Notes
 from milkrun.schema.request import Request
 from milkrun.schema.spread import Spread, kilometres
 from milkrun.schema.times import format_time
+from milkrun.schema.vehicles import Vehicle
 from milkrun.schema.wire import WireModel, about, lookup
 
 _NULL_ISLAND_DEGREES = 0.01
 _DAY_IN_MINUTES = 1440
+_ONE_SHIFT = 12 * 3600
 # The most seconds that nobody would mean, by attribute.
 _TOO_SHORT = {
     **dict.fromkeys(("maximum_working_time", "maximum_night_working_time"), _DAY_IN_MINUTES),
@@ -32,6 +34,7 @@ def warn_of_slips(request: Request, notes: Notes) -> None:
     if lack := lack_of_drivers(request):
         advice = "An entry of Drivers is one person unless its Availability says more"
         about(notes, request).warn("few drivers", f"{lack}. {advice}; with no Drivers, each vehicle has one")
+    _shared_hours(request, notes)
     # With matrices of its own, a request's coordinates may be mere labels, and its seconds the units of a benchmark.
     is_real = not request.locations
     if is_real:
@@ -44,6 +47,16 @@ def warn_of_slips(request: Request, notes: Notes) -> None:
                 closes = format_time(entry.windows[-1][1])
                 text = f'TimeWindows closes at {closes}, as a bare number is seconds; write a time such as "08:30:00"'
                 about(notes, site).warn("bare window", text)
+
+
+def _shared_hours(request: Request, notes: Notes) -> None:
+    first_of: dict[str, Vehicle] = {}
+    for vehicle in request.vehicles:
+        first = first_of.setdefault(vehicle.sequence_group_id, vehicle) if vehicle.sequence_group_id else vehicle
+        is_short = max(first.maximum_working_time, vehicle.maximum_working_time) <= _ONE_SHIFT
+        if first is not vehicle and is_short and first.start_time == vehicle.start_time:
+            text = f"it shares its MaximumWorkingTime with {shown(first.id_string)}, as they are linked"
+            about(notes, vehicle).warn("shared hours", f"{text} and have one StartTime. Give each shift its own")
 
 
 def _places(request: Request, notes: Notes) -> None:

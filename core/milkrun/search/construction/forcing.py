@@ -58,7 +58,7 @@ def _best_layout(loader: TourLoader, vehicle: int, jobs_by_day: dict[int, list[i
     """Chooses, by dynamic programming, which of the vehicle's days to join by overnights."""
     problem = loader.problem
     row = array(problem.vehicles)[vehicle]
-    depots = array(problem.own_depots)[row.kind, : row.depots].tolist()
+    depots = array(problem.own_depots)[row.kind, : row.goods_depots].tolist()
     orders = [depots[first:] + depots[:first] for first in range(min(len(depots), DEPOTS_TRIED))] or [[]]
     longest = max(int(array(problem.teams).nights.max()) + 1, BASE_NIGHTS_TRIED * bool(row.keeps_load))
     kinds = {int(loader.tasks.kind[job]) for jobs in jobs_by_day.values() for job in jobs}

@@ -8,7 +8,7 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.problem.seeds import Tour
-from milkrun.problem.tables import NEVER, NONE
+from milkrun.problem.tables import NEVER, NIGHT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import KEEP, Draft
 from milkrun.rules.walk import walk
@@ -61,6 +61,8 @@ class TourLoader:
         array(draft.stops).task[:count] = [stop.task for stop in tour.stops]
         array(draft.duties).fill(0)
         array(draft.duties).start[:] = [*tour.starts, *[NEVER] * self.problem.days][: self.problem.days]
+        onward = [max(stop.metres, 0) for stop in tour.stops if self.tasks.kind[stop.task] == NIGHT]
+        array(draft.duties).onward[: len(onward)] = onward[: self.problem.days]
         placements = array(draft.placements)
         placements.depot[:count] = NONE
         if self.problem.stocked:

@@ -177,7 +177,7 @@ class InstanceStats:
         carries = bool(np.any(needs_depot(self.jobs.kind)))
         reloads, charges = carries and vehicles.reloads.any(), (vehicles.recharge_time != NONE).any()
         stays_out, many_depots = (
-            array(problem.teams).nights.any() or (carries and vehicles.keeps_load.any()),
+            array(problem.teams).nights.any() or ((carries or PICKUP in self.jobs.kind) and vehicles.keeps_load.any()),
             (vehicles.depots > 1).any() and (carries or charges),
         )
         many_groups = len(problem.groups) > 1
@@ -206,7 +206,7 @@ class InstanceStats:
             "lacks_roads": self.lacks_roads,
             **{name: getattr(self.rules, name) for name in ("plain", "sketchable", "sketchable_jobs", "ties_routes")},
             "route_moves": [kind for kind, useful in wanted.items() if useful and len(problem.groups)],
-            "chained": reloads or charges or stays_out or len(problem.locked_tasks) > 0,
+            "chained": reloads or stays_out or len(problem.locked_tasks) > 0,
             "mixed_fleet": problem.days == 1 and len(np.unique(array(problem.room), axis=0)) > 1,
             "sheds": charges or stays_out,
             "timed": self.timed,

@@ -99,13 +99,13 @@ def _chains_may_pay(search: Search, route: int, job: int) -> bool:
     """A reload takes the vehicle to a depot and back, so it cannot beat an insertion that is cheaper than that."""
     problem, summary = search.problem, search.summaries[route]
     vehicle, placing = problem.vehicles[summary.vehicle], search.placing
-    if problem.days > 1 or vehicle.recharge_time >= 0 or problem.shifts[route].locked:
+    if problem.days > 1 or problem.shifts[route].locked:
         return (
             placing.chosen.route == NONE or search.settings.thorough or placing.cutoff > placing.least_opening[job] / 2
         )
     if not vehicle.reloads or not needs_depot(problem.tasks[job].kind):
         return False
-    for number in range(vehicle.depots):
+    for number in range(vehicle.goods_depots):
         place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, number])].place
         if problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre < placing.cutoff:
             return True

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.numbering import is_job
-from milkrun.problem.tables import NONE
+from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.rides import rides_too_long
-from milkrun.search.params import BLAME_VALUE, LENIENT_WALKS
+from milkrun.search.params import BLAME_VALUE, IDLERS_TRIED, LENIENT_WALKS
 from milkrun.search.routes.edit import begin_draft, crams_too_far, redraft
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Candidate, Search, head_of
 
 # Faults that another position in the same route seldom cures.
 STUBBORN_FAULTS = faults.PACKING | faults.STOCK | faults.CHARACTERISTICS | faults.NO_DRIVER
+# How a walk comes out. A route that it has given a charge or a day costs more than the estimate, so others may beat it.
+FAILS, AS_ESTIMATED, GROWN = range(3)
 
 
 @inline
@@ -32,16 +34,38 @@ def add_candidate(search: Search, route: int, value: float, task: int, after: in
     return candidate
 
 
+@inline
+def _days_taken(search: Search, shift: int) -> int:
+    first, taken = shift - search.problem.shifts[shift].day, 0
+    for other in range(first, first + search.problem.days):
+        taken += search.ledger.duties[other].route != NONE
+    return taken
+
+
+@inline
+def _days_worked(search: Search, person: int) -> int:
+    worked = 0
+    for day in range(search.problem.days):
+        worked += search.ledger.shift_of[person, day] != NONE
+    return worked
+
+
 @kernel
 def free_shift(search: Search, group: int) -> int:
-    """On one day the first will do. Over several, vehicles that look alike may differ in their other days."""
+    """On one day the first will do. Over several, vehicles that look alike may differ in their other days.
+
+    A tour may grow into those, so it gets the least busy of a few.
+    """
     problem, members = search.problem, search.problem.groups[group]
-    offset = below(search, members.members) if problem.days > 1 else 0
+    offset, best, least, seen = below(search, members.members) if problem.days > 1 else 0, NONE, NEVER, 0
     for step in range(members.members):
         shift = problem.group_members[members.first_member + (offset + step) % members.members]
         if search.ledger.duties[shift].route == NONE:
-            return shift
-    return NONE
+            taken, seen = _days_taken(search, shift) if problem.roaming else 0, seen + 1
+            best, least = (shift, taken) if taken < least else (best, least)
+            if least == 0 or seen == IDLERS_TRIED:
+                break
+    return best
 
 
 @kernel
@@ -50,12 +74,15 @@ def free_person(search: Search, shift: int, team: int) -> int:
     if problem.shifts[shift].team != NONE:
         return NONE
     driver = problem.driver_rules[team]
-    offset = below(search, driver.people) if problem.days > 1 else 0
+    offset, best, least, seen = below(search, driver.people) if problem.days > 1 else 0, NONE, NEVER, 0
     for step in range(driver.people):
         person = driver.first_person + (offset + step) % driver.people
         if problem.on_call[person, day] and search.ledger.shift_of[person, day] == NONE:
-            return person
-    return NONE
+            worked, seen = _days_worked(search, person) if problem.teams[team].roams else 0, seen + 1
+            best, least = (person, worked) if worked < least else (best, least)
+            if least == 0 or seen == IDLERS_TRIED:
+                break
+    return best
 
 
 @inline
@@ -98,14 +125,14 @@ def _draft_with(search: Search, candidate: Candidate) -> Draft:
 
 
 @kernel
-def _measure(search: Search, candidate: Candidate, draft: Draft) -> bool:
+def _measure(search: Search, candidate: Candidate, draft: Draft) -> int:
     old, new = search.routes[draft.route.shift if draft.replaces == NONE else draft.replaces], draft.route
     draft.tolerance = faults.ANY_PENALTY if search.placing.lenient else draft.tolerance
     if not walk(draft):
-        return False
+        return FAILS
     crams = crams_too_far(search, new.shift, new.metres, new.jobs) and new.metres * old.jobs > old.metres * new.jobs
     if crams and not search.placing.lenient:
-        return False
+        return FAILS
     value = (
         new.value
         - old.value
@@ -116,7 +143,8 @@ def _measure(search: Search, candidate: Candidate, draft: Draft) -> bool:
         copy_struct(search.placing.chosen, candidate)
         search.placing.cutoff, search.placing.chosen_walked = value, True
         search.draft, search.kept = search.kept, draft
-    return True
+    has_more_days = draft.roams and new.days > max(old.days, 1) and search.summaries[candidate.route].per_day > 0
+    return GROWN if draft.has_grown or has_more_days else AS_ESTIMATED
 
 
 @inline
@@ -139,7 +167,7 @@ def _most_promising(search: Search) -> int:
 @entry
 def walk_candidates(search: Search) -> None:
     """Walks the candidates, best estimate first, while one might still beat the best that is known."""
-    kept, failed = search.settings.walks_kept, search.settings.walks_failed
+    kept, failed, tours_failed = search.settings.walks_kept, search.settings.walks_failed, 0
     if search.placing.lenient:
         kept, failed = max(kept, LENIENT_WALKS), max(failed, LENIENT_WALKS)
     while kept > 0 and failed > 0:
@@ -150,11 +178,16 @@ def walk_candidates(search: Search) -> None:
         draft, candidate.value = _draft_with(search, candidate), UNBOUNDED
         if search.problem.hurried and _is_too_slow(search, candidate, draft):
             continue
-        if _measure(search, candidate, draft):
+        is_tour = search.summaries[candidate.route].roams and candidate.team == NONE
+        outcome = _measure(search, candidate, draft)
+        may_be_excused = is_tour and outcome == FAILS and not draft.route.faults & STUBBORN_FAULTS
+        if outcome == AS_ESTIMATED:
             kept -= 1
+        elif may_be_excused and tours_failed < search.settings.tour_failures:
+            tours_failed += 1
         else:
             failed -= 1
-            if not search.placing.lenient:
+            if outcome == FAILS and not search.placing.lenient:
                 search.summaries[candidate.route].failures += 2 if search.draft.route.faults & STUBBORN_FAULTS else 1
     for number in range(search.placing.candidate_count):
         search.summaries[search.placing.candidates[number].route].failures = 0

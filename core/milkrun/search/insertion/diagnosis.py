@@ -63,7 +63,7 @@ def _diagnose_shift(search: Search, number: int, job: int, furthest: int, trials
     first_team, last_team = (0, problem.drivers - 1) if shift.team == NONE else (shift.team, shift.team)
     if search.routes[number].days:
         first_team = last_team = search.routes[number].team
-    depots = max(vehicle.depots, 1) if needs_depot(task.kind) else 1
+    depots = max(vehicle.goods_depots, 1) if needs_depot(task.kind) else 1
     for team in range(first_team, last_team + 1):
         needs_person = shift.team == NONE and search.routes[number].days == 0
         if needs_person and search.free_people[team, shift.day] == 0 and not task.may_break_rules:

@@ -26,6 +26,7 @@ from milkrun.search.routes.segments import (
     own_segment,
     tail_segment,
 )
+from milkrun.search.routes.tour_bounds import least_days
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import UNBOUNDED, Node, Search, Summary
 
@@ -176,12 +177,15 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
     holds &= length <= summary.longest or (search.problem.soft and search.settings.thorough)
     if holds and (summary.plain or _within_limits(search, node, metres, driving, passage.work)):
         added = length - join(head_segment(node), node.seconds, tail).length
+        added = driving + passage.work if summary.roams else added
     elif is_bounded(search, summary):
         return UNBOUNDED, False
     else:
         added = driving + passage.work
     value = metres * summary.per_metre + added * summary.per_second + driving * summary.per_driving_second
     value += prices + passage.work * summary.per_service_second + _standing_value(search, route, added)
+    if summary.roams:
+        value += max(least_days(summary, driving, passage.work) - summary.days, 0) * summary.per_day
     return value, summary.plain & is_bounded(search, summary) & (length <= summary.calm)
 
 
@@ -193,16 +197,23 @@ def may_serve(search: Search, vehicle: int, kind: int, job: int) -> bool:
     return barred == 0 and search.problem.tasks[job].vehicle in (NONE, vehicle)
 
 
+@inline
+def _order_on_day(search: Search, node: Node, day: int) -> int:
+    """A roaming route has the stops of all its days in a row."""
+    task = search.problem.tasks[node.task]
+    return task.run_order if NONE in (day, task.day) or task.day == day else 0
+
+
 @kernel
 def _keeps_run_order(search: Search, gap: int, task: Task) -> bool:
     node = search.nodes[gap]
     while is_within_day(node.kind):
-        if search.problem.tasks[node.task].run_order > task.run_order:
+        if _order_on_day(search, node, task.day) > task.run_order:
             return False
         node = search.nodes[node.previous]
     node = search.nodes[search.nodes[gap].next]
     while is_within_day(node.kind):
-        if 0 < search.problem.tasks[node.task].run_order < task.run_order:
+        if 0 < _order_on_day(search, node, task.day) < task.run_order:
             return False
         node = search.nodes[node.next]
     return True
@@ -217,7 +228,7 @@ def keeps_run_order(search: Search, gap: int, task: Task) -> bool:
 def keeps_place(search: Search, route: int, gap: int, job: int) -> bool:
     """The gap is on the job's Day, and where its RunOrder and its ties put it."""
     problem, task = search.problem, search.problem.tasks[job]
-    if task.day not in (NONE, problem.shifts[search.nodes[gap].shift].day):
+    if task.day not in (NONE, problem.shifts[search.nodes[gap].shift].day) and not search.summaries[route].roams:
         return False
     if task.run_order and not _keeps_run_order(search, gap, task):
         return False

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import charge_task, depot_task, needs_depot, night_task
-from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP
+from milkrun.problem.numbering import depot_task, needs_depot, night_task
+from milkrun.problem.tables import COLLECT, DAY, DELIVER, NONE, PICKUP
 from milkrun.rules.prices import shift_price
 from milkrun.rules.value import fixed_value, metre_value, vehicle_value
 from milkrun.search.insertion.candidates import free_shift
 from milkrun.search.insertion.fit import depot_value, may_serve, waives_rules
 from milkrun.search.insertion.with_stops import Chain, add_chain, estimate_chain, may_go_on
-from milkrun.search.params import TEAMS_TRIED
+from milkrun.search.params import NEAR_DAY_PREFERENCE, TEAMS_TRIED
 from milkrun.search.routes.bounds import open_day, summarise
+from milkrun.search.routes.tour_bounds import widen_to_tour
 from milkrun.search.state.rng import below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search, head_of
 
@@ -60,15 +61,22 @@ def _try_team(search: Search, shift: int, team: int, job: int) -> None:
     summary.plain, blank.place = False, vehicle.start
     open_day(search, blank, shift, team, vehicle, True)
     fixed = search.mode.toll + fixed_value(problem, search.aim, shift, team) + paperwork * summary.per_second
-    night = night_task(problem, False) if may_go_on(search, shift, team, 1, False) else NONE
+    night = night_task(problem, False) if may_go_on(search, shift, team, 1, False) and not summary.roams else NONE
+    keeps_load = search.placing.chosen.route == NONE and may_go_on(search, shift, team, 1, True)
+    if summary.roams:
+        widen_to_tour(search, summary, blank, blank, team, True)
+        # The walk moves a tour to the day that suits it, but sooner from one that is near.
+        fixed += NEAR_DAY_PREFERENCE * search.traits.hop * abs(max(task.earliest // DAY, task.day) - day)
     if not needs_depot(task.kind):
         _try_shape(search, shift, team, fixed, (job, task.partner, NONE))
         if night != NONE:
             _try_shape(search, shift, team, fixed, (job, task.partner, night))
         if night != NONE and task.kind == PICKUP:
             _try_shape(search, shift, team, fixed, (job, night, task.partner))
+        if keeps_load and task.kind == PICKUP:
+            _try_shape(search, shift, team, fixed, (job, night_task(problem, True), task.partner))
         return
-    for number in range(vehicle.depots):
+    for number in range(vehicle.goods_depots):
         depot = problem.own_depots[vehicle.kind, number]
         visit, extra = depot_task(problem, depot), fixed + depot_value(search, job, depot, day)
         carried = extra  # through a night, after which a collection is unloaded
@@ -76,13 +84,11 @@ def _try_team(search: Search, shift: int, team: int, job: int) -> None:
             carried = fixed + depot_value(search, job, depot, min(day + 1, problem.days - 1))
         first, second = (visit, job) if task.kind == DELIVER else (job, visit)
         _try_shape(search, shift, team, extra, (first, second, NONE))
-        if vehicle.recharge_time >= 0 and vehicle.start != problem.tasks[visit].place:
-            _try_shape(search, shift, team, extra, (first, charge_task(problem, depot), second))
         if night != NONE:
             _try_shape(search, shift, team, extra, (first, second, night))
         if night != NONE and not vehicle.ends_day_empty:
             _try_shape(search, shift, team, carried, (first, night, second))
-        if search.placing.chosen.route == NONE and may_go_on(search, shift, team, 1, True):
+        if keeps_load:
             _try_shape(search, shift, team, carried, (first, night_task(problem, True), second))
 
 

@@ -70,7 +70,7 @@ def _add_with_visit(search: Search, route: int, gap: int, job: int, value: float
         return
     origin = task.place if after == gap and not loads else node.place
     target = task.place if after == gap and loads else node.next_place
-    for number in range(vehicle.depots):
+    for number in range(vehicle.goods_depots):
         depot = problem.own_depots[summary.kind, number]
         visit = depot_task(problem, depot)
         place = problem.tasks[visit].place

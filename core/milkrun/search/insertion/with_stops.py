@@ -1,9 +1,9 @@
-"""Insertions that bring other stops with the job: a reload, a charge or an overnight."""
+"""Insertions that bring other stops with the job: a reload or an overnight. Charges are the walk's to add."""
 
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import charge_task, depot_task, is_job, is_job_kind, needs_depot, night_task
+from milkrun.problem.numbering import depot_task, is_job, is_job_kind, needs_depot, night_task
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NEVER, NIGHT, NONE, PICKUP
 from milkrun.rules.value import fixed_value
 from milkrun.search.insertion.candidates import add_candidate
@@ -105,7 +105,7 @@ def estimate_chain(search: Search, route: int, summary: Summary, gap: Node, team
             value += passage.prices * search.aim.cost + _night_value(search, node.shift + 1, team, task.at_base)
             node = _morning_after(search, summary, gap, node.shift + 1, team, place)
             passage = set_out(node)
-        elif task.day not in (NONE, problem.shifts[node.shift].day):
+        elif task.day not in (NONE, problem.shifts[node.shift].day) and not summary.roams:
             return UNBOUNDED
         elif is_job(problem, number):
             passage = _serve(search, summary, node, team, passage, number)
@@ -165,7 +165,7 @@ def _try_reloads(search: Search, route: int, gap: int, job: int) -> None:
     problem, summary, node = search.problem, search.summaries[route], search.nodes[gap]
     kind, day = problem.tasks[job].kind, problem.shifts[node.shift].day
     fits_before, fits_after = _room_either_side(search, route, node.trip, job)
-    for number in range(problem.vehicles[summary.vehicle].depots):
+    for number in range(problem.vehicles[summary.vehicle].goods_depots):
         depot = problem.own_depots[summary.kind, number]
         if not may_pay(search, summary, _least_detour(search, summary, node, job, depot)):
             continue
@@ -178,21 +178,6 @@ def _try_reloads(search: Search, route: int, gap: int, job: int) -> None:
             _try_chain(search, route, gap, price, (job, visit, NONE))
         if kind == COLLECT and is_job_kind(node.kind) and not node.received:
             _try_chain(search, route, gap, price, (visit, job, visit))
-
-
-@kernel
-def _try_charges(search: Search, route: int, gap: int, job: int) -> None:
-    problem, summary = search.problem, search.summaries[route]
-    partner = problem.tasks[job].partner
-    for number in range(problem.vehicles[summary.vehicle].depots):
-        depot = problem.own_depots[summary.kind, number]
-        visit, charge = depot_task(problem, depot), charge_task(problem, depot)
-        _try_chain(search, route, gap, 0.0, (charge, job, partner))
-        _try_chain(search, route, gap, 0.0, (job, partner, charge))
-        if problem.tasks[job].kind == DELIVER:
-            _try_chain(search, route, gap, 0.0, (visit, charge, job))
-        elif problem.tasks[job].kind == COLLECT:
-            _try_chain(search, route, gap, 0.0, (charge, job, visit))
 
 
 @kernel
@@ -224,15 +209,16 @@ def may_go_on(search: Search, shift: int, team: int, days: int, at_base: bool) -
 def try_chains(search: Search, route: int, job: int) -> None:
     """For a job that the route's present stops cannot serve, or serve dearly.
 
-    Reloads and charges are tried in every gap. A night moves all that follows it to another day, which only the walk
+    Reloads are tried in every gap. A night moves all that follows it to another day, which only the walk
     can judge, so nights are tried on the last day alone, and mostly after its last stop.
     """
     problem, task, own = search.problem, search.problem.tasks[job], search.routes[route]
     vehicle, gap = problem.vehicles[search.summaries[route].vehicle], head_of(search, route)
     reloads = needs_depot(task.kind) and (vehicle.reloads or problem.shifts[route].locked > 0)
-    charges, stays_out = vehicle.recharge_time >= 0, may_go_on(search, route, own.team, own.days, False)
-    keeps_load = needs_depot(task.kind) and may_go_on(search, route, own.team, own.days, True)
-    if not (reloads or charges or stays_out or keeps_load):
+    roams, is_carried = search.summaries[route].roams, needs_depot(task.kind) or task.kind == PICKUP
+    stays_out = not roams and may_go_on(search, route, own.team, own.days, False)
+    keeps_load = is_carried and not (roams and own.days > 1) and may_go_on(search, route, own.team, own.days, True)
+    if not (reloads or stays_out or keeps_load):
         return
     while True:
         node = search.nodes[gap]
@@ -247,8 +233,6 @@ def try_chains(search: Search, route: int, job: int) -> None:
         if not is_taken and keeps_run_order(search, gap, task):
             if reloads and timely:
                 _try_reloads(search, route, gap, job)
-            if charges and timely and node.kind != HEAD:
-                _try_charges(search, route, gap, job)
             worth_a_night = is_last or search.settings.thorough or (stays_out and uniform(search) < MID_DAY_NIGHT_RATE)
             if stays_out and worth_a_night and node.shift == route + own.days - 1 and node.kind != HEAD:
                 _try_nights(search, route, gap, job, False)

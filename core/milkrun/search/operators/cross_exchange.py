@@ -30,7 +30,7 @@ def begin_trade(search: Search, route: int, other: int, anchor: int) -> Trade:
 @inline
 def _add_coming(search: Search, draft: Draft, coming: IndexSet, first: int, last: int) -> None:
     problem, summary = search.problem, search.summaries[draft.route.shift]
-    depots = problem.vehicles[summary.vehicle].depots
+    depots = problem.vehicles[summary.vehicle].goods_depots
     if search.scratch.trade.reloads and first == 0 < last and depots:
         add_stop(draft, depot_task(problem, problem.own_depots[summary.kind, below(search, depots)]))
     for position in range(first, last):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import charge_task, depot_task, is_job, night_task
 from milkrun.problem.tables import CHARGE, DEPOT, NIGHT, NONE, Problem, Task
-from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.draft import Draft, add_stop, insert_stop, remove_stop
+from milkrun.rules.layout import depots_near, near_depot
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.candidates import free_person, free_shift
 from milkrun.search.insertion.new_route import may_drive
@@ -111,26 +112,13 @@ def _any_other_stop(search: Search, draft: Draft) -> int:
 
 
 @kernel
-def _cut(draft: Draft, index: int) -> int:
-    task = draft.stops[index].task
-    draft.count -= 1
-    for later in range(index, draft.count):
-        draft.stops[later].task = draft.stops[later + 1].task
-    return task
-
-
-@kernel
-def _paste(draft: Draft, index: int, task: int) -> None:
-    add_stop(draft, task)
-    for later in range(draft.count - 1, index, -1):
-        draft.stops[later].task = draft.stops[later - 1].task
-    draft.stops[index].task = task
-
-
-@inline
-def _any_depot(search: Search, number: int) -> int:
-    summary = search.summaries[number]
-    return search.problem.own_depots[summary.kind, below(search, search.problem.vehicles[summary.vehicle].depots)]
+def _any_depot(search: Search, draft: Draft, index: int, kind: int) -> int:
+    """For a visit or a charge at that position. Of many chargers, one near the stop there."""
+    problem, vehicle = search.problem, search.problem.vehicles[search.problem.shifts[draft.route.shift].vehicle]
+    place = problem.tasks[draft.stops[min(max(index, 0), draft.count - 1)].task].place
+    if kind == CHARGE and place != NONE:
+        return near_depot(problem, vehicle, place, below(search, depots_near(vehicle)))
+    return problem.own_depots[vehicle.kind, below(search, vehicle.goods_depots)]
 
 
 @kernel
@@ -138,26 +126,44 @@ def _edit_stops(search: Search, draft: Draft, kind: int) -> bool:
     problem, number, index = search.problem, draft.route.shift, _any_other_stop(search, draft)
     vehicle = problem.vehicles[search.summaries[number].vehicle]
     if kind == ADD_STOP:
-        depot, charges = _any_depot(search, number), vehicle.recharge_time >= 0 and below(search, 2) == 1
-        task = charge_task(problem, depot) if charges else depot_task(problem, depot)
+        index = index + 1 if below(search, 2) else below(search, draft.count + 1)
         if problem.teams[draft.route.team].nights and (vehicle.depots == 0 or below(search, 2)):
             task = night_task(search.problem, False)
         elif vehicle.depots == 0:
             return False
-        _paste(draft, index + 1 if below(search, 2) else below(search, draft.count + 1), task)
+        elif vehicle.recharge_time >= 0 and below(search, 2):
+            task = charge_task(problem, _any_depot(search, draft, index, CHARGE))
+        else:
+            task = depot_task(problem, _any_depot(search, draft, index, DEPOT))
+        insert_stop(draft, index, task)
     elif index == NONE:
         return False
     elif kind == NEW_DEPOT:
         old = problem.tasks[draft.stops[index].task]
         if old.kind == NIGHT or vehicle.depots < 2:
             return False
-        draft.stops[index].task = _at_depot(problem, old, _any_depot(search, number))
+        draft.stops[index].task = _at_depot(problem, old, _any_depot(search, draft, index - below(search, 2), old.kind))
     else:
-        task = _cut(draft, index)
+        task = remove_stop(draft, index)
         if kind == MOVE_STOP:
             index += below(search, 2 * STOP_MOVE_REACH + 1) - STOP_MOVE_REACH
-            _paste(draft, min(max(index, 0), draft.count), task)
+            insert_stop(draft, min(max(index, 0), draft.count), task)
     return True
+
+
+@kernel
+def _staff_for_nights(search: Search, draft: Draft) -> bool:
+    """Gives the draft a driver who may stay out."""
+    problem, route = search.problem, draft.route
+    offset = below(search, problem.drivers)
+    if problem.shifts[route.shift].locked:
+        return False
+    for step in range(problem.drivers):
+        team = (offset + step) % problem.drivers
+        if problem.teams[team].nights and may_drive(search, route.shift, team):
+            route.team, route.person = team, free_person(search, route.shift, team)
+            return True
+    return False
 
 
 @kernel
@@ -168,13 +174,11 @@ def _join_days(search: Search, number: int) -> bool:
     if problem.shifts[number].day + route.days >= problem.days or search.ledger.duties[other].route != other:
         return True
     at_base = problem.vehicles[problem.shifts[number].vehicle].keeps_load and uniform(search) < NIGHT_AT_BASE_RATE
-    if (
-        search.summaries[other].frozen
-        or problem.shifts[other].locked
-        or not (at_base or problem.teams[route.team].nights)
-    ):
+    if search.summaries[other].frozen or problem.shifts[other].locked:
         return True
     draft, head = draft_of(search, number), head_of(search, other)
+    if not (at_base or problem.teams[route.team].nights or _staff_for_nights(search, draft)):
+        return True
     draft.tolerance += search.routes[other].blame
     add_stop(draft, night_task(search.problem, at_base))
     node = search.nodes[head].next
@@ -193,7 +197,7 @@ def _split_tour(search: Search, number: int) -> bool:
     """Makes a tour's last day a route of its own. Returns False if it fails with the plan in pieces."""
     route = search.routes[number]
     team, person, shift = route.team, route.person, number + route.days - 1
-    if route.days == 1:
+    if route.days == 1 or search.summaries[number].roams:
         return True
     search.draft, search.kept = search.kept, draft_of(search, number)
     first, second = search.kept, begin_draft(search, shift, team, person)
@@ -201,7 +205,7 @@ def _split_tour(search: Search, number: int) -> bool:
     while search.problem.tasks[first.stops[night].task].kind != NIGHT:
         night -= 1
     if search.problem.vehicles[search.summaries[number].vehicle].depots:
-        add_stop(second, depot_task(search.problem, _any_depot(search, number)))
+        add_stop(second, depot_task(search.problem, _any_depot(search, first, night, DEPOT)))
     for index in range(night + 1, first.count):
         add_stop(second, first.stops[index].task)
     first.count, second.tolerance = night, route.blame + SLIGHT_BLAME
@@ -240,7 +244,8 @@ def shed_needless_stops(search: Search, number: int) -> None:
             index += 1
         if index >= draft.count:
             return
-        _cut(draft, index)
+        remove_stop(draft, index)
+        draft.adds_charges = False
         if walk(draft) and (draft.route.value <= route.value or draft.route.blame < route.blame):
             install(search, draft)
         else:

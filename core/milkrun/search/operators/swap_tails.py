@@ -20,7 +20,8 @@ from milkrun.search.state.structs import HEAD, Search, head_of
 def _may_be_cut(search: Search, route: int) -> bool:
     if route == NONE or search.summaries[route].frozen or not search.summaries[route].bounded:
         return False
-    return search.routes[route].days == 1 and not search.problem.shifts[route].locked
+    has_no_nights = search.routes[route].days == 1 or search.summaries[route].roams
+    return has_no_nights and not search.problem.shifts[route].locked
 
 
 @kernel
@@ -79,7 +80,8 @@ def _choose_cuts(search: Search, centre: int) -> tuple[int, int]:
             other_route, other_gap = route_of[other], search.nodes[other].previous
             if other_route == route or not _may_be_cut(search, other_route):
                 continue
-            if search.problem.shifts[route].day != search.problem.shifts[other_route].day:
+            both_roam = search.summaries[route].roams and search.summaries[other_route].roams
+            if search.problem.shifts[route].day != search.problem.shifts[other_route].day and not both_roam:
                 continue
             metres = _added_metres(search, route, job, other_gap)
             if metres < least and _loads_fit(search, route, job, other_route, other_gap):

@@ -9,6 +9,7 @@ from milkrun.rules.daily_hours import latest_end, start_window
 from milkrun.rules.value import appraise, metre_value
 from milkrun.search.routes.job_prices import price_day
 from milkrun.search.routes.segments import head_segment, hop, in_time, join, own_segment, tail_segment
+from milkrun.search.routes.tour_bounds import summarise_tour, widen_to_tour
 from milkrun.search.state.structs import HEAD, Node, Search, Summary, head_of
 
 
@@ -27,6 +28,8 @@ def summarise(search: Search, summary: Summary, shift: int, team: int) -> None:
     summary.per_service_second = aim.cost * vehicle.per_service_second
     summary.most_jobs = NEVER if problem.split or problem.pasts[shift].resumed else vehicle.most_jobs
     summary.per_second = aim.cost * problem.teams[team].per_second + aim.seconds
+    if problem.roaming:
+        summarise_tour(search, summary, shift, team)
 
 
 @kernel
@@ -44,11 +47,7 @@ def end_day(problem: Problem, node: Node, team: int, vehicle: Vehicle, goes_home
         return
     node.next_place = vehicle.end
     if vehicle.end == BEST_DEPOT:
-        closing = -NEVER
-        for number in range(vehicle.depots):
-            depot = problem.own_depots[vehicle.kind, number]
-            closing = max(closing, problem.closing[depot, problem.shifts[node.shift].day])
-        node.tail_latest = min(node.tail_latest, closing)
+        node.tail_latest = min(node.tail_latest, problem.last_closing[vehicle.kind, problem.shifts[node.shift].day])
         if vehicle.depots == 1:
             node.next_place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, 0])].place
 
@@ -183,15 +182,19 @@ def _bound_day(search: Search, route: int, first: int) -> int:
     duty.spare_driving = max(problem.teams[team].driving - problem.pasts[shift].driving - driving, -NEVER)
     duty.spare_work = max(problem.hours[team, day].allowed - work, -NEVER)
     duty.spare_work += duty.end - duty.start - duty.working if summary.padded else 0
-    if summary.sketched:
+    summary.metres += metres
+    summary.driving += driving
+    if summary.roams:
+        summary.seconds = work
+        widen_to_tour(search, summary, search.nodes[first], node, team, False)
+    elif summary.sketched:
         duty.metres = metres
     if problem.soft or problem.choosy:
         summary.prices += price_day(search, first)
     spread_forward(search, first)
     spread_backward(search, number)
-    summary.metres += metres
-    summary.driving += driving
-    summary.seconds += join(head_segment(node), node.seconds, tail_segment(node)).length
+    if not summary.roams:
+        summary.seconds += join(head_segment(node), node.seconds, tail_segment(node)).length
     return node.next
 
 
@@ -209,6 +212,9 @@ def bound_route(search: Search, route: int) -> None:
     for shift in range(route, route + search.routes[route].days):
         search.nodes[number].shift = shift
         number = _bound_day(search, route, number)
+        if summary.roams:
+            summary.longest = NEVER
+            return
         duty = search.ledger.duties[shift]
         duty.spare_metres = _longest_distance(problem, vehicle) - duty.metres
         breaks = duty.end - duty.start - duty.working if summary.padded else problem.teams[team].most_breaks
@@ -218,10 +224,10 @@ def bound_route(search: Search, route: int) -> None:
 
 
 @inline
-def day_window(problem: Problem, node: Node, shift: int) -> None:
+def day_window(problem: Problem, summary: Summary, node: Node, shift: int) -> None:
     """Narrows a stop's window to those that its duty could reach."""
     task, window = problem.tasks[node.task], problem.day_windows[node.task, problem.shifts[shift].day]
-    is_reached = window.opens <= window.closes
+    is_reached = window.opens <= window.closes and not summary.roams
     node.earliest, node.latest = (window.opens, window.closes) if is_reached else (task.earliest, task.latest)
 
 

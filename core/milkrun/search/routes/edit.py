@@ -32,7 +32,7 @@ def begin_draft(search: Search, shift: int, team: int, person: int) -> Draft:
     draft = search.draft
     draft.route.shift, draft.route.team, draft.route.person = shift, team, person
     draft.count, draft.replaces, draft.tolerance, draft.timing = 0, NONE, SLIGHT_BLAME, QUICK
-    draft.duties[0].start = NEVER
+    draft.duties[0].start, draft.duties[0].stays_out, draft.duties[0].last, draft.adds_charges = NEVER, False, 0, True
     return draft
 
 
@@ -86,7 +86,7 @@ def _append(search: Search, draft: Draft, index: int, after: int) -> int:
     node = search.nodes[number]
     node.task, node.kind, node.place, node.work = stop.task, stop.kind, stop.place, stop.work
     node.closed = index + 1 < problem.shifts[draft.route.shift].locked
-    day_window(problem, node, draft.route.shift + stop.day - draft.stops[0].day)
+    day_window(problem, search.summaries[draft.route.shift], node, draft.route.shift + stop.day - draft.stops[0].day)
     if is_job_kind(stop.kind):
         node.work = least_work(search.summaries[draft.route.shift], task)
     elif stop.unbound or stop.kind == NIGHT:
@@ -127,16 +127,19 @@ def install(search: Search, draft: Draft) -> None:
         enter_route_duty(search, route, day, draft.duties[day])
     summary, last = search.summaries[number], head_of(search, number)
     summarise(search, summary, number, route.team)
-    summary.bounded = route.blame == 0
+    summary.bounded, summary.roams, summary.days = route.blame == 0, draft.roams, route.days
+    for day in range(route.days - 1):
+        summary.bounded &= draft.roams or draft.duties[day].onward == 0  # a day's bounds end at a stop
     summary.sketchable &= summary.bounded
     summary.plain &= summary.bounded and route.seconds <= summary.calm
     head = search.nodes[last]
     head.place, head.closed = draft.vehicle.start, draft.stops[0].unbound or search.problem.shifts[number].locked > 0
     for index in range(draft.count):
-        last = _append(search, draft, index, last)
+        if not (draft.roams and draft.stops[index].kind == NIGHT):
+            last = _append(search, draft, index, last)
     if search.problem.shifts[number].locked:
         _collapse_locked_stops(search, draft)
-    summary.padded = search.mode.padding and summary.sketchable and not summary.plain
+    summary.padded = search.mode.padding and summary.sketchable and not (summary.plain or summary.roams)
     if summary.padded:
         pad_with_delays(search, draft)
     bound_route(search, number)
@@ -179,7 +182,7 @@ def link_sketched(search: Search, number: int, job: int, after: int) -> None:
     _link(search, job, after)
     node.task, node.kind, node.place, node.closed, node.shift = job, task.kind, task.place, False, previous.shift
     node.work = least_work(search.summaries[number], task)
-    day_window(search.problem, node, node.shift)
+    day_window(search.problem, search.summaries[number], node, node.shift)
     search.routes[number].jobs += 1
     search.ledger.route_of[job] = number
 

@@ -17,9 +17,8 @@ from milkrun.search.state.structs import UNBOUNDED, Node, Search
 def due_and_limit(problem: Problem, job: int, shift: int) -> tuple[int, int]:
     """When the job's last window of that day closes, and how late it may be made."""
     task, window = problem.tasks[job], problem.day_windows[job, problem.shifts[shift].day]
-    return (
-        (window.due, window.closes) if problem.days > 1 and window.opens <= window.closes else (task.due, task.latest)
-    )
+    is_of_the_day = problem.days > 1 and not problem.roaming  # a tour that roams may make it on any day
+    return (window.due, window.closes) if is_of_the_day and window.opens <= window.closes else (task.due, task.latest)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Keeps routes in step with those they depend on: `Before`, and what yesterday left in a compartment."""
+"""Keeps routes in step with those they depend on: `Before`, and what an earlier shift left in the vehicle."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from milkrun.rules import faults
 from milkrun.rules.draft import KEEP
 from milkrun.rules.walk import walk
 from milkrun.search.params import MOST_PROPAGATIONS, PENALISED_WALKS
-from milkrun.search.routes.edit import SLIGHT_BLAME, crams_too_far, draft_of, install, try_draft
+from milkrun.search.routes.edit import SLIGHT_BLAME, crams_too_far, draft_of, install
 from milkrun.search.state.index_set import add, contains, empty
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import Search, head_of
@@ -42,24 +42,30 @@ def _list_dependants(search: Search, number: int) -> None:
             _list_followers(search, node)
         node = search.nodes[node].next
     shift = problem.shifts[number]
-    if not problem.vehicles[shift.vehicle].stays_dirty:
+    vehicle, later = problem.vehicles[shift.vehicle], shift.later
+    if not (vehicle.stays_dirty or (vehicle.linked and vehicle.recharge_time >= 0)):
         return
-    for later in range(number + 1, number + problem.days - shift.day):
+    last_day = problem.days if vehicle.stays_dirty and not vehicle.cleans_daily else shift.day
+    while later != NONE and problem.shifts[later].day <= last_day:
         if search.ledger.duties[later].route == later:
             add(search.scratch.stale, later)
+        later = problem.shifts[later].later
 
 
 @kernel
 def _retime(search: Search, number: int) -> bool:
-    draft, moved = draft_of(search, number), False
-    draft.timing, search.kept.count = KEEP, draft.count
-    for index in range(draft.count):
-        search.kept.placements[index].end = draft.placements[index].end
-    if not try_draft(search, draft):
+    problem, ledger, draft = search.problem, search.ledger, draft_of(search, number)
+    draft.timing = KEEP
+    if not walk(draft):
         return False
+    moved = draft.vehicle.linked and ledger.duties[number].after_charge != draft.duties[0].after_charge
     for index in range(draft.count):
-        is_tied = search.problem.tasks[draft.stops[index].task].ties > 0
-        moved |= is_tied and search.kept.placements[index].end != draft.placements[index].end
+        job = draft.stops[index].task
+        if problem.tracked and is_job(problem, job):
+            old, new = ledger.placements[job], draft.placements[index]
+            moved |= problem.tasks[job].ties > 0 and old.end != new.end
+            moved |= draft.vehicle.stays_dirty and old.leaves_residue != new.leaves_residue
+    install(search, draft)
     if moved:
         _list_dependants(search, number)
     return True

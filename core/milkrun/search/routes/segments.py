@@ -71,7 +71,7 @@ def least_work(summary: Summary, task: Task) -> int:
 @inline
 def job_segment(problem: Problem, summary: Summary, job: int, shift: int) -> Segment:
     task = problem.tasks[job]
-    if problem.days == 1:
+    if problem.days == 1 or summary.roams:
         return Segment(least_work(summary, task), task.earliest, task.latest)
     window = problem.day_windows[job, problem.shifts[shift].day]
     return Segment(least_work(summary, task), window.opens, window.closes)

@@ -12,6 +12,7 @@ from milkrun.rules.draft import Draft
 from milkrun.rules.value import eased_off
 from milkrun.search.routes.bounds import bound_route
 from milkrun.search.routes.segments import hop
+from milkrun.search.routes.tour_bounds import least_days
 from milkrun.search.state.structs import Search, Summary, head_of
 
 
@@ -55,10 +56,14 @@ def sketch(search: Search, number: int) -> None:
     metres, seconds, driving, prices = summary.metres, summary.seconds, summary.driving, summary.prices
     if route.days > 1:
         _move_nights(search, number)
-    summary.sketched = True
+    summary.sketched, days = True, least_days(summary, 0, 0) if summary.roams else 0
     bound_route(search, number)
     change = (summary.metres - metres) * summary.per_metre + (summary.seconds - seconds) * summary.per_second
     change += (summary.driving - driving) * summary.per_driving_second + (summary.prices - prices) * search.aim.cost
+    if summary.roams:  # it is taken to lose the days that its work no longer fills, and to gain those that it must
+        needed = least_days(summary, 0, 0)
+        added = needed - days if needed < days else max(needed - summary.days, 0)
+        change, summary.days = change + added * summary.per_day, summary.days + added
     guidance = -eased_off(search.problem, search.aim, route, route.jobs)
     change, route.guidance = change + guidance - route.guidance, guidance
     route.metres += summary.metres - metres

@@ -54,6 +54,7 @@ class Summary(Struct):
     frozen: bool  # another thread's
     plain: bool  # its bounds are exact while it is no longer than `calm`
     bounded: bool  # it breaks no rule, so its bounds mean something
+    roams: bool  # the walk places its nights, so its bounds treat the whole tour as one long day
     sketchable: bool  # its rules allow a sketch
     padded: bool  # its bounds hold the delays of its last walk, so they are estimates
     sketched: bool  # its value is an estimate, and it may break a rule
@@ -78,6 +79,10 @@ class Summary(Struct):
     per_second: float
     per_driving_second: float
     per_service_second: float
+    per_day: float  # these four are for a route that roams
+    days: Int32  # an estimate, if it is sketched
+    day_driving: Int32  # the most in one day
+    day_work: Int32
 
 
 class Candidate(Struct):
@@ -190,6 +195,7 @@ class Settings(Struct):
     passing_routes: int  # drawn at random for each job, which is tried at their ends
     walks_kept: int  # how many feasible insertions are measured exactly
     walks_failed: int  # how many may fail before the rest are given up
+    tour_failures: int  # of roaming tours, before those count
     failures_per_route: int  # and how many in one route
     thorough: bool  # every gap of every route is tried
 
