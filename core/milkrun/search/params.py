@@ -41,7 +41,7 @@ USUAL_SETTINGS = {
     "tail_allowance": 3,
     "route_split_rate": 0.05,
     "downsizing_rate": 0.05,
-    "outsourced_tried": 12,
+    "outsourced_tried": 25,
     "cluster_rate": 0.05,
     "cluster_tried": 50,  # enough to pay for a route
     "pooling_rate": 0.5,
@@ -57,6 +57,7 @@ USUAL_SETTINGS = {
 TIMED_SETTINGS = {"neighbours": 96, "reach": 8.0}  # windows close most of the near gaps
 SKETCHED_SETTINGS = {"neighbours": 48, "reach": 3.0}  # an iteration is dearer, so more of them beat a wider look
 FAR_SIGHTED_SETTINGS = {"passing_routes": 5}
+OUTSOURCING_SETTINGS = {"emptying_rate": 0.01}  # that is how a route which no longer pays is dropped
 SWEPT_SETTINGS = {"dwell": 3}
 THOROUGH_SETTINGS = {  # time is ample, and the rules matter more than the map
     "thorough": True,
@@ -205,6 +206,7 @@ LEADER_LOST_AFTER = 0.25  # of the run, with no order
 IDLE_SECONDS = 0.05
 
 # Optional jobs
+MARKUP, MARKUP_ENDS = 2.0, 0.95  # less opens too few routes, and more leaves them thin, so that they are dropped
 TRADE_RATE = 0.004  # each is the work of several iterations
 CHOICE_HOPS = 100  # what a job of mean revenue is worth while jobs are being chosen: distance only breaks ties
 CHOICE_HEATS = (40.0, 4.0)  # at first, a job of nearly half the mean revenue is given up lightly

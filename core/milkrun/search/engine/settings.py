@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from milkrun.jit import array
 from milkrun.search import params
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.state.structs import Settings
@@ -16,6 +17,7 @@ def settings_for(stats: InstanceStats, long_routes: bool = False) -> Settings:
         (stats.timed, params.TIMED_SETTINGS),
         (stats.is_sketchable, params.SKETCHED_SETTINGS),
         (jobs <= params.FAR_SIGHTED_JOBS and stats.is_plain and not stats.timed, params.FAR_SIGHTED_SETTINGS),
+        (array(stats.model.problem.terms).optional.any(), params.OUTSOURCING_SETTINGS),
         (jobs >= params.SWEPT_JOBS, params.SWEPT_SETTINGS),
         (jobs <= params.THOROUGH_JOBS, params.THOROUGH_SETTINGS),
         (long_routes, params.LONG_ROUTE_SETTINGS),

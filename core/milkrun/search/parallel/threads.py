@@ -153,7 +153,7 @@ class Threads:
         """Each thread has a plan of its own. When they meet, all go on from the best."""
         meetings = [progress for progress in meet_at if progress > cooling.first]
         self.begin(starts, weights, tracking=self.problem.jobs <= MOST_JOBS_TRACKED and cooling.last == 1)
-        schedule = FixedCostSchedule(self.searchers, starts[0])
+        schedule = FixedCostSchedule(self.searchers, starts[0], cooling.hottest)
         for progress, temperature in cooling.steps(self.timer):
             if meetings and progress > meetings[0]:
                 meetings.pop(0)
@@ -172,7 +172,7 @@ class Threads:
         """Moves only the jobs that `within` marks. The threads share them out anew in each epoch."""
         regions = min(len(self.searchers), self.decomposer.most_regions(solution, within))
         self.begin([solution], weights, tracking=False)
-        schedule = FixedCostSchedule(self.searchers, solution)
+        schedule = FixedCostSchedule(self.searchers, solution, cooling.hottest)
         for progress, temperature in cooling.steps(self.timer):
             schedule.apply(progress)
             solution = self._epoch_in_regions(solution, within, regions, cooling.seconds, temperature)
