@@ -98,6 +98,12 @@ def test_a_night_shift_takes_its_break_after_midnight():
     ]
 
 
+def test_a_clock_break_is_never_taken_between_its_windows():
+    clashing = [("33m", "11:25-11:45", "13:25-13:25"), ("40m", "11:30-11:30"), ("48m", "13:06-13:26")]
+    breaks = [{"Duration": length, "Windows": windows(*spans)[0]["Windows"]} for length, *spans in clashing]
+    solve(request([job("A", 250)], drivers=[driver(Breaks=breaks, **AT_SIX)]))
+
+
 def test_a_clock_break_stands_for_a_segmented_one():
     terms = {**AT_SIX, "EarlyWorkBreakThreshold1": "4h"}
     assert with_breaks([job("A", 200)], lunch("11:00-11:00"), terms=terms, BreaksMode="Segmented").minutes == 440

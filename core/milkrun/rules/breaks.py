@@ -121,7 +121,7 @@ def _wait(draft: Draft, seconds: int, index: int) -> None:
 def take_clock_break(draft: Draft, number: int) -> None:
     """Now. In Segmented mode it also stands for the break whose period it meets, if it is as long or leaves no time."""
     clock, own, start = draft.clock, clock_break(draft, number), draft.clock.now
-    if start > own.closes:
+    if start > own.closes or own.opens < start < next_window(draft, number, start)[0]:
         breach(draft, faults.BREAKS, NONE)
     clock.owed &= ~(1 << number)
     _break(draft, own.length, own.number)

@@ -8,7 +8,7 @@ from milkrun.rules import faults
 from milkrun.rules.breaks import spend
 from milkrun.rules.draft import TRAVEL, Draft, Duty, breach, forbid, given_up, record
 from milkrun.rules.locks import kept_driving_room, stand_by
-from milkrun.rules.pauses import driving_room, set_off
+from milkrun.rules.pauses import driving_room, needs_no_pause, set_off
 
 
 @inline
@@ -44,15 +44,28 @@ def _covered_in(draft: Draft, now: int, seconds: int, top_factor: float) -> floa
 
 
 @inline
+def _drive_on(draft: Draft, seconds: int) -> None:
+    spend(draft, seconds)
+    draft.clock.driving += seconds
+    draft.clock.driven += seconds
+
+
+@inline
+def _is_unbroken(draft: Draft, seconds: int) -> bool:
+    """As most journeys are."""
+    clock = draft.clock
+    is_within_stint = draft.problem.segmented or clock.driven + seconds <= draft.team.driving_threshold
+    return seconds > 0 and is_within_stint and clock.now >= draft.limits.kept_until and needs_no_pause(draft, seconds)
+
+
+@inline
 def drive_for(draft: Draft, base: float, top_factor: float, steady: bool, room: int) -> float:
     """Drives for up to `room`, and returns what is left of the base time."""
     clock = draft.clock
     seconds = int(base) if steady else _time_to_cover(draft, clock.now, base, top_factor)
     part = min(room, seconds)
     left = 0.0 if part == seconds else base - (part if steady else _covered_in(draft, clock.now, part, top_factor))
-    spend(draft, part)
-    clock.driving += part
-    clock.driven += part
+    _drive_on(draft, part)
     return left
 
 
@@ -156,7 +169,10 @@ def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
     if draft.recording:
         event = record(draft, TRAVEL, NONE, clock.now, clock.now)
         event.origin, event.target, event.metres = origin, target, leg.metres
-    if base:
+    seconds = base if steady else _time_to_cover(draft, clock.now, base, top_factor)
+    if _is_unbroken(draft, seconds):
+        _drive_on(draft, seconds)
+    elif base:
         _drive_in_parts(draft, base, top_factor, steady)
     if draft.recording:
         event.end = clock.now

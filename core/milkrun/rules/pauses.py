@@ -68,6 +68,17 @@ def set_off(draft: Draft) -> None:
 
 
 @inline
+def needs_no_pause(draft: Draft, work: int) -> bool:
+    """So much work can follow at once, and there is no rest to choose or to credit."""
+    clock = draft.clock
+    if clock.owed and next_closing(draft, clock.now) <= clock.now + work:
+        return False
+    if draft.problem.segmented:
+        return clock.now + work <= next_segment(draft)[1]
+    return clock.resting == 0 and work <= work_room(draft)
+
+
+@inline
 def driving_room(draft: Draft) -> int:
     """Takes any break that is due now, and says how long the driver may then drive."""
     clock = draft.clock
@@ -248,6 +259,5 @@ def _arrive_in_full(draft: Draft, index: int) -> None:
 def arrive(draft: Draft, index: int) -> None:
     """Waits and rests until work at the stop may begin. At most stops there is no call for either."""
     clock, begin = draft.clock, opening(draft, index, draft.clock.now)[0]
-    is_plain = begin == clock.now and not (clock.owed or clock.resting)
-    if draft.problem.segmented or not is_plain or site_work(draft, index, begin) > work_room(draft):
+    if begin > clock.now or not needs_no_pause(draft, site_work(draft, index, begin)):
         _arrive_in_full(draft, index)

@@ -24,7 +24,7 @@ from milkrun.rules.timeline import follow_duty
 from milkrun.rules.timing import Attempt, Pause, Suggestion
 
 BEYOND_TIMING = faults.DRIVING | faults.RANGE | faults.UNREACHABLE
-QUICK_TRIES, THOROUGH_TRIES = 4, 60  # from one start
+HASTY_TRIES, QUICK_TRIES, THOROUGH_TRIES = 2, 4, 60  # from one start
 SAME_PRICE = 1e-9
 SHORTER_FIRST = 1e-6  # settles ties between rests that promise the same
 
@@ -41,6 +41,11 @@ def is_better(one: Attempt, other: Attempt) -> bool:
     if one.start != other.start:
         return one.start < other.start
     return count_choices(one.rests)[0] < count_choices(other.rests)[0]
+
+
+@inline
+def takes_pains(draft: Draft) -> bool:
+    return draft.is_thorough or draft.problem.jobs <= 30
 
 
 @inline
@@ -119,7 +124,7 @@ def try_start(draft: Draft, duty: Duty, shift: int, start: int) -> None:
     copy_struct(kept, trial)
     if trial.breaks and not is_beyond_timing(draft):
         draft.suggestion_count, least = 0, 0
-        for _ in range(THOROUGH_TRIES if draft.is_thorough else QUICK_TRIES):
+        for _ in range(THOROUGH_TRIES if draft.is_thorough else QUICK_TRIES if takes_pains(draft) else HASTY_TRIES):
             _suggest_longer_rests(draft, least)
             number = _most_promising(draft)
             if number == NONE:

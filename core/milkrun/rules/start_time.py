@@ -12,7 +12,7 @@ from milkrun.rules import faults
 from milkrun.rules.clock_breaks import clock_break
 from milkrun.rules.daily_hours import night_ends
 from milkrun.rules.draft import KEEP, POLISH, QUICK, Draft, Duty
-from milkrun.rules.rest_search import is_beyond_timing, try_start
+from milkrun.rules.rest_search import is_beyond_timing, takes_pains, try_start
 from milkrun.rules.service import opening
 from milkrun.rules.timeline import follow_duty
 
@@ -100,8 +100,9 @@ def _try_segmented_starts(draft: Draft, duty: Duty, shift: int) -> None:
 def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     limits, kept, best = draft.limits, draft.kept, draft.best
     try_start(draft, duty, shift, limits.earliest)
-    # A later start can mend lateness only by sparing a break.
-    is_too_late = kept.late_by > 0 and kept.breaks == 0 and kept.blame > draft.tolerance
+    # A later start can mend lateness only by sparing a break, and seldom does.
+    may_spare_a_break = kept.breaks > 0 and (takes_pains(draft) or draft.team.clock_breaks > 0)
+    is_too_late = kept.late_by > 0 and kept.blame > draft.tolerance and not may_spare_a_break
     if limits.latest == limits.earliest or is_too_late or is_beyond_timing(draft):
         return
     slack = min(kept.slack, kept.bend)
@@ -116,7 +117,11 @@ def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     if draft.problem.many_windows and best.waited:  # it may be better to miss one window and meet the next
         _approach(draft, duty, shift, min(best.start + best.waited, limits.latest))
     _try_sparing_starts(draft, duty, shift)
-    if draft.problem.segmented and best.breaks and (draft.is_thorough or best.blame > limits.blame):
+    if (
+        draft.problem.segmented
+        and best.breaks
+        and (draft.is_thorough or (best.blame > limits.blame and takes_pains(draft)))
+    ):
         _try_segmented_starts(draft, duty, shift)
 
 

@@ -193,7 +193,7 @@ def open_duty(draft: Draft, duty: Duty, shift: int) -> int:
     return first
 
 
-@entry
+@inline
 def make_call(draft: Draft, duty: Duty, index: int, first: int, place: int) -> int:
     """Drives from the place to that stop, and does its work. Returns where the vehicle then is."""
     stop, locked = draft.stops[index], draft.problem.shifts[draft.route.shift].locked
