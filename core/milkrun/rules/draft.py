@@ -40,7 +40,10 @@ class Aim(Struct):
     lateness: float  # on a job's day, for PlanProfile
     load_rank: float
     cram: float
+    painstaking: bool  # the walk also tries what seldom helps and takes long
     elastic: bool  # blame measures how far the rules are strained, and not the penalties
+    strain_a_minute: float  # and a kilometre. One typical job's worth of lateness or overload is a strain of 1
+    strain_a_unit: Table[float]  # by quantity
     outsourcing: float  # on the UnplannedCost of jobs that are left
     calls: float  # so that a job is split no more than pays
 
@@ -306,7 +309,7 @@ def charge_penalty(draft: Draft, fault: int, stop: int, amount: float, penalty: 
     elif amount == 0:
         route.blame += faults.RIGID_STRAIN
     else:
-        route.blame += faults.LEAST_STRAIN + (0.0 if fault == faults.OVERLOAD else amount * faults.STRAIN_A_MINUTE)
+        route.blame += faults.LEAST_STRAIN + (0.0 if fault == faults.OVERLOAD else amount * draft.aim.strain_a_minute)
     if draft.recording and draft.violation_count < len(draft.violations):
         violation = draft.violations[draft.violation_count]
         violation.fault, violation.stop, violation.amount, violation.penalty = fault, stop, amount, penalty
@@ -327,9 +330,10 @@ def overrun(draft: Draft, fault: int, stop: int, seconds: int) -> None:
 
 
 @inline
-def strain(draft: Draft, amount: float) -> None:
+def strain(draft: Draft, quantity: int, excess: float) -> None:
+    """An overload counts the same on any vehicle, so that it can wander to the one that has room."""
     if draft.aim.elastic:
-        draft.route.blame += amount
+        draft.route.blame += excess * draft.aim.strain_a_unit[quantity]
 
 
 @inline

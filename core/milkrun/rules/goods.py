@@ -8,8 +8,6 @@ from milkrun.rules import faults
 from milkrun.rules.draft import Draft, breach, charge_penalty, forbid, position_of, strain
 from milkrun.rules.supply import carry_via_depot, choose_visits
 
-SHARE_OF_A_JOB = 0.1  # of a vehicle, roughly
-
 
 @kernel
 def _carry_on(draft: Draft, index: int) -> None:
@@ -81,9 +79,7 @@ def check_carrying(draft: Draft) -> None:
 
 
 @kernel
-def charge_overload(draft: Draft, stop: int, excess: float, share: float) -> None:
-    """`share` is the excess over the room."""
-    strain(draft, share / SHARE_OF_A_JOB)
+def charge_overload(draft: Draft, stop: int, excess: float) -> None:
     amount = excess / QUANTITY_UNIT
     charge_penalty(draft, faults.OVERLOAD, stop, amount, amount * draft.vehicle.overweight_penalty)
 
@@ -142,5 +138,6 @@ def check_loads(draft: Draft) -> None:
                 peak, peak_at = load, index
             if index + 1 == draft.count or draft.stops[index + 1].kind == DEPOT:
                 if peak > room:
-                    charge_overload(draft, peak_at, peak - room, (peak - room) / max(room, 1))
+                    charge_overload(draft, peak_at, peak - room)
+                    strain(draft, quantity, peak - room)
                 peak = 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, breach, forbid, given_up
+from milkrun.rules.draft import Draft, breach, forbid, given_up, strain
 from milkrun.rules.goods import charge_overload
 from milkrun.rules.mixing import WHOLE_VEHICLE, inherit_residue, mark_residue, may_join
 
@@ -184,7 +184,7 @@ def _fits(draft: Draft, first: int, last: int, key: int) -> bool:
 def _force(draft: Draft, item: int) -> None:
     """Puts the item where most of it fits, and charges for the rest."""
     index, best, most = draft.items[item], 0, -1.0
-    job, excess, share = draft.stops[index].task, 0.0, 0.0
+    job, excess = draft.stops[index].task, 0.0
     _take_out(draft, item)
     for compartment in range(draft.vehicle.compartments):
         if draft.problem.terms[job].stowed and draft.problem.stowage[job, compartment] == 0:
@@ -200,8 +200,9 @@ def _force(draft: Draft, item: int) -> None:
     for quantity in range(draft.problem.quantities):
         free = max(1 - draft.used[quantity], 0.0) * _capacity(draft, job, best, quantity)
         over = max(draft.problem.amounts[job, quantity] - free, 0.0)
-        excess, share = excess + over, share + over / max(draft.problem.room[draft.vehicle.kind, quantity], 1)
-    return charge_overload(draft, index, excess, share)
+        excess += over
+        strain(draft, quantity, over)
+    return charge_overload(draft, index, excess)
 
 
 @kernel

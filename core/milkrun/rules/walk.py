@@ -152,7 +152,9 @@ def _walk_once(draft: Draft) -> bool:
 @entry
 def _walk_stops(draft: Draft) -> bool:
     """Only the walk knows whether goods that ride past a dearer depot break a rule."""
-    draft.may_ride, draft.rode = draft.timing == QUICK, False
+    # Loads that overlap are slow to pack into compartments.
+    is_packed = draft.problem.vehicles[draft.problem.shifts[draft.route.shift].vehicle].packed
+    draft.may_ride, draft.rode = draft.timing == QUICK and (draft.aim.painstaking or not is_packed), False
     holds = _walk_once(draft)
     if draft.rode and draft.route.blame > 0:
         draft.may_ride = False

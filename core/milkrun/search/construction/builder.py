@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
 
@@ -13,6 +15,7 @@ from milkrun.search.construction.forcing import load_forced
 from milkrun.search.construction.warm_start import load_seed
 from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.operators.cross_exchange import walk_afresh
 from milkrun.search.params import LAST_LOOK_GAPS, LAST_LOOK_WALKS
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
@@ -31,6 +34,13 @@ class Builder:
         for vehicle in np.argsort(ranks, kind="stable").tolist():
             alike[groups[vehicle].tobytes()].append(vehicle)
         self.ranked_fleets = [fleet for fleet in alike.values() if ranks[fleet[0]] != ranks[fleet[-1]]]
+
+    @contextmanager
+    def _taking_pains(self) -> Iterator[None]:
+        aim = self.searcher.aim
+        usual, aim.painstaking = aim.painstaking, True
+        yield
+        aim.painstaking = usual
 
     def first_plans(self) -> list[Solution]:
         model = self.searcher.stats.model
@@ -65,6 +75,9 @@ class Builder:
         """Tidies it, gives each shift its best start, and the most work to the vehicles that LoadPriority prefers."""
         self.searcher.load(solution)
         self.searcher.tidy()
+        if self.problem.stocked:
+            with self._taking_pains():
+                walk_afresh(self.searcher.search)
         self.searcher.polish()
         if self.ranked_fleets:
             self.searcher.load(self._by_load_priority(self.searcher.solution()))
@@ -81,7 +94,8 @@ class Builder:
         searcher.load(solution)
         if unplanned * (self.problem.jobs - unplanned) <= LAST_LOOK_GAPS:
             searcher.look_everywhere(max(LAST_LOOK_WALKS // unplanned, searcher.settings.walks_failed))
-        searcher.place_unplanned()
+        with self._taking_pains():
+            searcher.place_unplanned()
         searcher.suit_routes(False)
         fuller = searcher.solution()
         return fuller if self.objective.standing(fuller) < self.objective.standing(solution) else solution

@@ -23,6 +23,7 @@ from milkrun.search.params import (
     LISTED_NEIGHBOURS,
     OUTLYING_RATE,
     SCALE_NEIGHBOURS,
+    THOROUGH_JOBS,
     TIE_BREAK,
     WAIT_WEIGHT,
 )
@@ -75,6 +76,12 @@ class InstanceStats:
             if tie.kind != BEFORE:
                 bulk[tied] = np.maximum(bulk[tied], shares[tied].sum(axis=0).max())
         return 1000 * bulk
+
+    def _strain_rates(self) -> dict[str, Any]:
+        """The fields of an Aim that make a typical job's time, or load, a strain of 1."""
+        amounts, minutes = array(self.model.problem.amounts), (self.hop_seconds + self.jobs.least_work.mean()) / 60
+        sizes = amounts.sum(axis=0, dtype=float) / np.maximum((amounts > 0).sum(axis=0), 1)
+        return {"strain_a_minute": 1 / max(minutes, 1 / 60), "strain_a_unit": 1 / np.maximum(sizes, 1)}
 
     def weigh_fleet(self, routes: Any) -> None:
         """Scales come from the vehicles and drivers that do the work, so that a dear spare changes nothing."""
@@ -137,7 +144,7 @@ class InstanceStats:
         per_second += abs(weights.get("BalanceMinutes", 0.0)) / 60 + abs(weights.get("OvertimeSecond", 0.0)) / 10
         return float(per_metre * self.hop_metres + per_second * self.hop_seconds)
 
-    def aim(self, weights: Weights) -> tuple[dict[str, float], float]:
+    def aim(self, weights: Weights) -> tuple[dict[str, Any], float]:
         """The fields of an Aim, and its hop value. A little weight on cost and time settles ties."""
         problem, unit = self.model.problem, self.hop_value(weights)
         cost_unit = self.hop_value({"Cost": 1.0})
@@ -163,6 +170,8 @@ class InstanceStats:
             else (unit / cost_unit if cost_unit else cost),
             "calls": slight,
             "easing": 0.0,
+            "painstaking": problem.jobs <= THOROUGH_JOBS,
+            **self._strain_rates(),
             "lateness": direction * slight / 100,
             "load_rank": slight / 100 / DAY,
             "cram": CRAM_BONUS * unit + float(np.max(self.remoteness)) * unit / self.hop_metres

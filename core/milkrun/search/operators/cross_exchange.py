@@ -8,14 +8,16 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import depot_task
 from milkrun.problem.tables import NONE
-from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules import faults
+from milkrun.rules.draft import Draft, Route, add_stop
 from milkrun.rules.walk import walk
+from milkrun.search.params import EQUAL_VALUE
 from milkrun.search.routes.edit import SLIGHT_BLAME, install, redraft, try_draft
 from milkrun.search.routes.propagate import propagate
 from milkrun.search.state.index_set import IndexSet, contains, empty
 from milkrun.search.state.journal import clear, commit, roll_back, touch
 from milkrun.search.state.rng import below
-from milkrun.search.state.structs import HEAD, Search, Trade, head_of
+from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, Trade, head_of
 
 
 @kernel
@@ -62,8 +64,16 @@ def traded_draft(search: Search, route: int, leaving: IndexSet, coming: IndexSet
 
 
 @inline
+def only_strains(new: Route, old: Route) -> bool:
+    """One broken rule, such as a barred reload, could take up all the overload, and no small step would mend it."""
+    return new.faults & ~(old.faults | faults.GRADED) == 0
+
+
+@inline
 def _rise(search: Search, draft: Draft, weight: float) -> float:
     old = search.routes[draft.replaces]
+    if not only_strains(draft.route, old):
+        return UNBOUNDED
     return draft.route.blame - old.blame + weight * (draft.route.value - old.value)
 
 
@@ -108,3 +118,12 @@ def try_trade(search: Search, allowance: float, weight: float) -> bool:
         clear(search, draft.replaces)
         draft.replaces, draft.tolerance = NONE, draft.route.blame + SLIGHT_BLAME
     return conclude(search, try_draft(search, first) and try_draft(search, second))
+
+
+@entry
+def walk_afresh(search: Search) -> None:
+    """The empty trade, for each route: stock at a cheaper depot may have come free since it was last walked."""
+    for route in range(len(search.routes)):
+        if search.routes[route].days and search.routes[route].blame == 0:
+            begin_trade(search, route, route, NONE)
+            try_trade(search, -EQUAL_VALUE, 1 / search.traits.hop)

@@ -12,9 +12,8 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job, is_within_day
 from milkrun.problem.tables import BEFORE, CHARGE, DELIVER, DEPOT, NONE
 from milkrun.rules import faults
-from milkrun.rules.goods import SHARE_OF_A_JOB
 from milkrun.rules.walk import walk
-from milkrun.search.operators.cross_exchange import begin_trade, conclude, traded_draft, try_trade
+from milkrun.search.operators.cross_exchange import begin_trade, conclude, only_strains, traded_draft, try_trade
 from milkrun.search.operators.recreate import drop_incomplete_bundles
 from milkrun.search.operators.route_moves import change_route
 from milkrun.search.operators.string_removal import is_movable, take_out_partners
@@ -170,7 +169,7 @@ def _overload(search: Search, route: int, quantity: int, added: int) -> float:
     if summary.only_trip == NONE:
         return 0.0
     room = search.problem.room[summary.kind, quantity]
-    return max(search.delivered[summary.only_trip, quantity] + added - room, 0) / max(room, 1) / SHARE_OF_A_JOB
+    return max(search.delivered[summary.only_trip, quantity] + added - room, 0) * search.aim.strain_a_unit[quantity]
 
 
 @kernel
@@ -190,6 +189,9 @@ def _change_route(search: Search, route: int, allowance: float, weight: float) -
     """Its vehicle, drivers, day or other stops."""
     touch(search, route)
     holds = len(search.traits.route_moves) > 0 and change_route(search, route)
+    for saved in range(search.journal.route_count):
+        before = search.journal.routes[saved]
+        holds &= search.routes[before.shift].days == 0 or only_strains(search.routes[before.shift], before)
     rise = search.blame - search.journal.blame + weight * (search.value - search.journal.value)
     return conclude(search, holds and rise <= allowance)
 
