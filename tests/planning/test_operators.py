@@ -73,7 +73,7 @@ def test_recreating_undoes_a_detour_and_gives_up_past_its_threshold():
 
     def move(threshold):
         ruin(bench.search, bench.tasks["a"])
-        return repair_all(bench.search) and recreate(bench.search, threshold)
+        return repair_all(bench.search) and recreate(bench.search, threshold, False)
 
     assert (bench.km(), min(bench.outcomes(lambda: move(UNBOUNDED / 2), bench.km))) == (120, 80)
     assert bench.outcomes(lambda: move(79.0), bench.km) == []
@@ -143,6 +143,13 @@ def test_relief_trades_jobs_until_a_forced_one_fits():
     relieve(bench.search, Signal(), 200, 0.05 * bench.searcher.unit)
     solution = bench.searcher.end_strain()
     assert (is_job(bench.problem, solution.tasks).sum(), solution.routes.blame.sum()) == (5, 0)
+
+
+def test_relief_does_not_hide_a_large_overload_behind_a_barred_reload():
+    bench = Bench(request([job(f"j{n}", 10 + n) for n in range(20)], [van("V", 10, **ONE_RUN)]), "D j0")
+    bench.searcher.force(bench.searcher.unplanned().tolist())
+    relieve(bench.search, Signal(), 100, 0.05 * bench.searcher.unit)
+    assert bench.routes()[0].count("D") == 1
 
 
 def test_strain_that_cannot_be_relieved_costs_the_least_important_job():
