@@ -133,3 +133,9 @@ def test_one_order_may_outgrow_its_van_by_the_excess(size, outcome):
 def test_the_reason_after_the_latest_start_names_it():
     plan = solve(request([job("A", 10)], CurrentDateTime="04/01/2027 08:00:01"))
     assert "ShiftLateStartTime" in plan.solution["UnplannedReasons"]["A"]["Message"]
+
+
+def test_a_locked_call_is_not_joined_to_another_at_its_address():
+    seed = solve(request([job("A", 30)])).all
+    vans = [van("V", LockStatus=[{"Status": "Locked"}], SuppressDepotReload=True), van("W")]
+    assert solve(request([job("A", 30), job("B", 30)], vans, SolutionSet=seed)).order("V") == "A"

@@ -33,6 +33,8 @@ def _starts_call(search: Search, job: int) -> bool:
 @kernel
 def _join_call(search: Search, job: int, other: int) -> bool:
     """Moves the jobs of one call at an address to just before another call there."""
+    if search.problem.tasks[job].locked:  # its route might be left empty, and then no walk would object
+        return False
     route, other_route, number = search.ledger.route_of[job], search.ledger.route_of[other], job
     trade = begin_trade(search, route, other_route, search.nodes[other].previous)
     while is_job(search.problem, number) and search.nodes[number].place == search.nodes[job].place:
