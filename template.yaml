@@ -266,6 +266,9 @@ Resources:
         Rules:
           - {Id: Runs, Status: Enabled, Prefix: runs/, ExpirationInDays: !FindInMap [FileDays, !Ref ResultDays, Runs]}
           - {Id: Scratch, Status: Enabled, Prefix: scratch/, ExpirationInDays: 3}
+          - {Id: Sessions10, Status: Enabled, Prefix: sessions/10/, ExpirationInDays: 10}
+          - {Id: Sessions45, Status: Enabled, Prefix: sessions/45/, ExpirationInDays: 45}
+          - {Id: Sessions370, Status: Enabled, Prefix: sessions/370/, ExpirationInDays: 370}
           - {Id: Uploads, Status: Enabled, Prefix: uploads/, ExpirationInDays: 1}
           - {Id: Parts, Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}}
 
@@ -717,6 +720,7 @@ Resources:
             - Effect: Allow
               Action: [s3:GetObject, s3:PutObject, s3:AbortMultipartUpload]
               Resource: [!Sub "${Bucket.Arn}/runs/*", !Sub "${Bucket.Arn}/scratch/*"]
+            - {Effect: Allow, Action: [s3:GetObject, s3:PutObject], Resource: !Sub "${Bucket.Arn}/sessions/*"}
             - {Effect: Allow, Action: s3:ListBucket, Resource: !GetAtt Bucket.Arn}
             - Effect: Allow
               Action: execute-api:ManageConnections

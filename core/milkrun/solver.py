@@ -19,7 +19,8 @@ COMPILING = "Compiling the optimiser for this machine. This happens once, and ta
 def warm_up(on_note: Callable[[str], None] | None = None) -> None:
     """Loads the optimiser, compiling it first if the cache does not have it."""
     import milkrun.adjusting.routes
-    import milkrun.run  # noqa: F401 - these declare every kernel
+    import milkrun.run
+    import milkrun.search.operators.orders  # noqa: F401 - these declare every kernel
     from milkrun.jit import load_kernels
 
     load_kernels(lambda: on_note(COMPILING) if on_note else None)

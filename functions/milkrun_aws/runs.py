@@ -118,8 +118,9 @@ class RunStore:
 
     def find(self, request_id: object, owner: str) -> Run | None:
         """The run that a client names, if it is that client's."""
-        run = self.get(str(request_id).lower()) if is_id(request_id) else None
-        return run if run and run.owner == owner else None
+        found = self._records.get(str(request_id).lower()) if is_id(request_id) else None
+        # A booking session's record has such an id too, and no Size.
+        return Run.model_validate(found) if found and found.get("Owner") == owner and "Size" in found else None
 
     def of_owner(self, owner: str, before: str | None, limit: int) -> list[Run]:
         """Newest first."""

@@ -17,6 +17,7 @@ from milkrun_cli.main import COMMANDS, build_parser
 
 PUBLIC_MODULES = (
     "milkrun", "milkrun.client", "milkrun.plan.export", "milkrun.plan.report", "milkrun.schema", "milkrun.travel",
+    "milkrun.booking",
 )  # fmt: skip
 MANDATORY = "mandatory"
 

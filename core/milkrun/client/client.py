@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 from milkrun.client.errors import ServiceError, ServiceUnreachable
 from milkrun.client.rest import Message, Rest
+from milkrun.client.sessions import RemoteSession
 from milkrun.client.watching import watch, whole
 from milkrun.schema import InvalidRequest
 
@@ -73,13 +74,7 @@ class Client:
 
     def runs(self) -> Iterator[Message]:
         """This key's runs, newest first."""
-        query = ""
-        while True:
-            page = self._rest.call("GET", f"/v2/runs{query}", expect="Runs")
-            yield from page["Runs"]
-            if not page["Next"]:
-                return
-            query = f"?next={page['Next']}"
+        return self._listed("/v2/runs", "Runs")
 
     def request(self, request_id: str) -> Message:
         """The request of a run."""
@@ -128,6 +123,27 @@ class Client:
             return False
         return True
 
+    def create_session(self, request: Submission, *, idempotency_key: str | None = None) -> RemoteSession:
+        """Makes a booking session from a request with Slots."""
+        made = self._start("/v2/sessions", request, idempotency_key, "SessionId")
+        return RemoteSession(self._rest, made["SessionId"], made["Warnings"])
+
+    def session(self, session_id: str) -> RemoteSession:
+        return RemoteSession(self._rest, _checked(session_id, "session"))
+
+    def sessions(self) -> Iterator[Message]:
+        """This key's booking sessions, newest first."""
+        return self._listed("/v2/sessions", "Sessions")
+
+    def _listed(self, path: str, key: str) -> Iterator[Message]:
+        query = ""
+        while True:
+            page = self._rest.call("GET", path + query, expect=key)
+            yield from page[key]
+            if not page["Next"]:
+                return
+            query = f"?next={page['Next']}"
+
     def _start(self, path: str, request: Submission, key: str | None, expect: str) -> Message:
         """With a key, a call whose answer is lost can be sent again."""
         if key is not None and not re.fullmatch(r"[!-~]([ -~]*[!-~])?", key):
@@ -166,9 +182,9 @@ def _address(url: str, schemes: tuple[str, str]) -> str:
     raise InvalidRequest(f"The service's address must look like {schemes[0]}://HOST:PORT or {schemes[1]}://HOST")
 
 
-def _checked(request_id: str) -> str:
+def _checked(request_id: str, kind: str = "run") -> str:
     if not re.fullmatch(r"[0-9a-f]{64}", request_id):
-        raise InvalidRequest(f"A run's id is 64 hexadecimal digits, not {request_id[:80]!r}")
+        raise InvalidRequest(f"A {kind}'s id is 64 hexadecimal digits, not {request_id[:80]!r}")
     return request_id
 
 

@@ -42,13 +42,19 @@ def home_of(request: Request, vehicle: VehicleKeys) -> Point | None:
     return vehicle.start_point or (depots[0].point if depots else None)
 
 
+def crow_metres(point: Point, radians: Any) -> Any:
+    (lat, lon), (own_lat, own_lon) = radians.T, np.radians(point[:2])
+    chord = np.sin((lat - own_lat) / 2) ** 2 + np.cos(lat) * np.cos(own_lat) * np.sin((lon - own_lon) / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+
+
 def _within_radius(request: Request, vehicle: VehicleKeys, radians: Any) -> Any:
     home = home_of(request, vehicle)
-    if home is None:
-        return np.ones(len(radians), bool)
-    (lat, lon), (home_lat, home_lon) = radians.T, np.radians(home[:2])
-    chord = np.sin((lat - home_lat) / 2) ** 2 + np.cos(lat) * np.cos(home_lat) * np.sin((lon - home_lon) / 2) ** 2
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1))) <= 1000 * vehicle.operating_radius_km
+    return (
+        np.ones(len(radians), bool)
+        if home is None
+        else crow_metres(home, radians) <= 1000 * vehicle.operating_radius_km
+    )
 
 
 def _radians(sites: list[Job] | list[Depot]) -> Any:
@@ -144,7 +150,7 @@ def _capacities(request: Request, vehicle: VehicleKeys, types: Types) -> Any:
     return capacity
 
 
-def _too_big(capacity: Any, tasks: Any, amounts: Any) -> Any:
+def is_too_big(capacity: Any, tasks: Any, amounts: Any) -> Any:
     room = capacity[:, tasks.goods]
     portions = np.where(room[..., 0] < 0, 0, np.min(np.where(amounts > 0, room / np.maximum(amounts, 1), 1), axis=2))
     return np.where(tasks.splittable, portions.sum(axis=0), portions.max(axis=0)) < 1 - 1e-12
@@ -198,7 +204,7 @@ def build_fleet(
     barred, radians, too_big = np.zeros((len(jobs), len(kinds)), np.uint8), _radians(jobs), {}
     for kind, (vehicle, capacity) in enumerate(zip(kinds, capacities, strict=True)):
         if capacity.tobytes() not in too_big:
-            too_big[capacity.tobytes()] = _too_big(capacity, tasks, amounts) & carried
+            too_big[capacity.tobytes()] = is_too_big(capacity, tasks, amounts) & carried
         unsuitable = ~np.array([demand.met_by(vehicle.characteristics) for demand in demands])[demand_of]
         far = ~_within_radius(request, vehicle, radians)
         barred[:, kind] = UNSUITABLE * unsuitable + TOO_BIG * too_big[capacity.tobytes()] + PAST_RADIUS * far

@@ -213,3 +213,5 @@ CHOICE_HEATS = (40.0, 4.0)  # at first, a job of nearly half the mean revenue is
 CHOICE_SHARE = 0.7  # of a round
 CHOICE_EFFORT = 1500  # iterations a job. Past this, another annealing gains more than a longer one
 LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one of the contested priority
+# Booking
+ORDER_BUDGET = 4.0  # hops. An order that fits for less is tried with no reload, charge or night

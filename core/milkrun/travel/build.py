@@ -43,7 +43,10 @@ def build_travel(
         source = Routed(request, roads, cache, progress)
     else:
         source = Estimates(request, progress)
+    return travel_from(request, source, cache)
 
+
+def travel_from(request: Request, source: Source[Any], cache: MatrixCache | None, share_layers: bool = True) -> Travel:
     recipes: dict[Any, int] = {}
     profiles = vehicle_profiles(request)
     days = [
@@ -51,7 +54,7 @@ def build_travel(
     ]
     legs = _allocate(len(recipes), len(source.places))
     source.fill(list(recipes), legs)
-    legs, layer_of = _share_equal_layers(legs)
+    legs, layer_of = _share_equal_layers(legs) if share_layers else (legs, list(range(len(legs))))
 
     classes: dict[tuple[tuple[Period, ...], float], int] = {}
     road_class = [

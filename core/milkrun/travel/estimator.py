@@ -29,6 +29,13 @@ class Estimator:
             space -= np.median(space, axis=0)  # near the origin, 32-bit floats resolve centimetres
         self._axes = np.ascontiguousarray(space.T, np.float32)
 
+    @classmethod
+    def in_space(cls, space: Floats) -> Estimator:
+        """Of places that are given as metres from some point among them."""
+        estimator = cls.__new__(cls)
+        estimator._axes = np.ascontiguousarray(space.T, np.float32)
+        return estimator
+
     def metres(self, rows: slice) -> Floats:
         """Road distances from some places to all."""
         line = np.zeros((rows.stop - rows.start, self._axes.shape[1]), np.float32)

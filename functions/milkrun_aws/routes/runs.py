@@ -26,10 +26,10 @@ IDEMPOTENCY_KEY = Parameter(
     "For a day, a call with the same key and body starts nothing more, and gets the first one's id.",
     {"type": "string", "minLength": 1, "maxLength": 255},
 )
-_PAGING = (
+PAGING = (
     Parameter("next", "query", "Next, from the page before.", {"type": "string", "pattern": _POSITION}),
     Parameter(
-        "limit", "query", f"Runs on a page: {_PAGE} if left out.", {"type": "integer", "minimum": 1, "maximum": 200}
+        "limit", "query", f"Entries on a page: {_PAGE} if left out.", {"type": "integer", "minimum": 1, "maximum": 200}
     ),
 )
 _STARTED = {200: Content("The run is accepted.", replies.Started)}
@@ -112,17 +112,23 @@ def request(call: Call) -> Reply:
     "List this key's runs, newest first",
     {200: Content("A page of runs.", replies.Runs)},
     errors=(400,),
-    parameters=_PAGING,
+    parameters=PAGING,
 )
 def list_runs(call: Call) -> Reply:
+    before, limit = page_asked(call)
+    found = RunStore(call.backend).of_owner(call.caller.key_id, before, limit + 1)
+    following = found[limit - 1].position if len(found) > limit else None
+    return Reply.of({"Runs": [_listed(run) for run in found[:limit]], "Next": following})
+
+
+def page_asked(call: Call) -> tuple[str | None, int]:
+    """The position that the page comes before, and its length."""
     before, limit = call.query.get("next") or None, call.query.get("limit") or str(_PAGE)
     if before and not re.fullmatch(_POSITION, before):
         raise InvalidRequest(f"next is {shown(before)}, but should be the Next of an earlier page")
     if not (re.fullmatch("[0-9]{1,3}", limit) and 1 <= int(limit) <= _LONGEST_PAGE):
         raise InvalidRequest(f"limit is {shown(limit)}, but should be a whole number from 1 to {_LONGEST_PAGE}")
-    found = RunStore(call.backend).of_owner(call.caller.key_id, before, int(limit) + 1)
-    page = found[: int(limit)]
-    return Reply.of({"Runs": [_listed(run) for run in page], "Next": page[-1].position if page != found else None})
+    return before, int(limit)
 
 
 def redirect(call: Call, name: str) -> Reply:

@@ -10,7 +10,7 @@ from milkrun_aws.backend import Backend, Document
 from milkrun_aws.keys import Caller
 from milkrun_aws.observability import logger
 from milkrun_aws.questions import packed, unpacked
-from milkrun_aws.task import sheets
+from milkrun_aws.task import booking, sheets
 from milkrun_aws.task.meter import Meter
 from milkrun_aws.task.plans import answers as plans
 from milkrun_aws.task.plans import links
@@ -18,6 +18,9 @@ from milkrun_aws.task.stages import perform
 
 # What `questions.ask` and `questions.tell` may ask. An answer has about 25 s.
 ANSWERS: dict[str, Callable[[Backend, Caller, Document], Document]] = {
+    "booking.create": booking.create,
+    "booking.call": booking.call,
+    "booking.search": booking.search,
     "plan.view": plans.view,
     "plan.edit": plans.edit,
     "plan.options": plans.options,

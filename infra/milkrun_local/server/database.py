@@ -125,6 +125,9 @@ class SqliteRecords:
     def with_prefix(self, prefix: str) -> list[Document]:
         return self._select("id BETWEEN :prefix AND :prefix || '~'", prefix=prefix)
 
+    def with_shelf_prefix(self, prefix: str) -> list[Document]:
+        return self._select("shelf BETWEEN :prefix AND :prefix || '~'", prefix=prefix)
+
     def _select(self, condition: str, **values: object) -> list[Document]:
         query = f"SELECT record FROM records WHERE kind = :kind AND {_UNEXPIRED} AND {condition}"
         return [json.loads(text) for (text,) in self._database.read(query, kind=self._kind, **values)]

@@ -60,6 +60,10 @@ def delete_expired(data: DataFolder) -> None:
         for path in data.files.folder.glob(f"{kind}/{'?' * 64}"):
             if _is_older(path, _UNRECORDED_SECONDS) and data.records.get(path.name) is None:
                 shutil.rmtree(path, ignore_errors=True)
+    folders = {record.get("Folder") for record in data.records.with_shelf_prefix("sessions#")}
+    for path in data.files.folder.glob("sessions/*/*"):
+        if _is_older(path, _UNRECORDED_SECONDS) and path.relative_to(data.files.folder).as_posix() not in folders:
+            shutil.rmtree(path, ignore_errors=True)
 
 
 def _adopt_runs(data: DataFolder, backend: Backend, queue: str) -> None:

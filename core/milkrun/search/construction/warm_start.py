@@ -8,8 +8,9 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.problem.seeds import Tour
-from milkrun.problem.tables import NONE, QUANTITY_UNIT
+from milkrun.problem.tables import NONE, QUANTITY_UNIT, Problem
 from milkrun.rules import faults
+from milkrun.rules.draft import Draft
 from milkrun.search.construction.tour_loader import TourLoader
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.routes.edit import SLIGHT_BLAME
@@ -30,13 +31,17 @@ def _still_wanted(loader: TourLoader, tour: Tour) -> Tour:
 
 
 def _has_allowed_excess(loader: TourLoader, tour: Tour) -> bool:
-    """EnableExcessQ1: the tour's only fault is an overload of the first quantity, within the vehicle's allowance."""
-    request, problem = loader.searcher.stats.model.request, loader.problem
+    request = loader.searcher.stats.model.request
     best = loader.best_crew(tour, faults.ANY_PENALTY) if request.enable_excess_q1 else None
     draft = loader.walk(tour, best[2], faults.ANY_PENALTY) if best else None
-    if draft is None or draft.route.faults != faults.OVERLOAD:
+    return draft is not None and is_within_excess(loader.problem, draft)
+
+
+def is_within_excess(problem: Problem, draft: Draft) -> bool:
+    """EnableExcessQ1: the route's only fault is an overload of the first quantity, within the vehicle's allowance."""
+    vehicle, stops = array(problem.vehicles)[draft.route.shift // problem.days], array(draft.stops)[: draft.count]
+    if draft.route.faults != faults.OVERLOAD or vehicle.excess == NONE:
         return False
-    vehicle, stops = array(problem.vehicles)[tour.vehicle], array(draft.stops)[: draft.count]
     allowed = array(problem.room)[vehicle.kind] / QUANTITY_UNIT
     allowed[0] *= 1 + vehicle.excess
     change, carried = np.zeros((draft.count, problem.quantities)), stops[stops.on != NONE]

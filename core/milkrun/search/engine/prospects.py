@@ -47,6 +47,11 @@ class Prospects:
             self._faults[job] = diagnose(self._empty.search, job)
         return self._faults[job]
 
+    def forget(self, job: int) -> None:
+        """Its row has been changed."""
+        self._faults.pop(job, None)
+        self._empty.forget(job)
+
     def _find_short_cuts(self, jobs: list[int]) -> None:
         """Other jobs may offer a way to each of these, or from it, that is better than the direct one."""
         stats, places = self.stats, self.stats.jobs.place

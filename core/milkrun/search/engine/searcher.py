@@ -153,6 +153,12 @@ class Searcher:
         settings.thorough, settings.blink_rate, self.search.placing.until_blink = True, 0.0, 0
         settings.walks_failed = settings.failures_per_route = walks
 
+    def forget(self, job: int) -> None:
+        """Another job has been written in its row, so what is remembered of its packings must not be found."""
+        key = self.random.integers(1 << 62)
+        for draft in self._drafts:
+            array(draft.job_keys)[job] = key
+
     def draft(self) -> Draft:
         """The kernels swap their two drafts as they go, so this settles which is in use."""
         self.search.draft, self.search.kept = self._drafts

@@ -113,10 +113,8 @@ def _withdraw(search: Search, snapshot: Snapshot, position: int, first_stop: int
 
 
 @entry
-def restore(search: Search, snapshot: Snapshot) -> None:
-    """Every route is walked again, so its value is that of the present aim."""
-    while search.used.count:
-        clear(search, search.used.items[0])
+def add_saved(search: Search, snapshot: Snapshot) -> None:
+    """Its shifts must be free. Every route is walked again, so its value is that of the present aim."""
     _announce(search, snapshot)
     stop = duty = 0
     for position in range(snapshot.route_count):
@@ -127,6 +125,13 @@ def restore(search: Search, snapshot: Snapshot) -> None:
             try_draft(search, draft)
         commit(search)
         stop, duty = stop + snapshot.lengths[position], duty + snapshot.routes[position].days
+
+
+@entry
+def restore(search: Search, snapshot: Snapshot) -> None:
+    while search.used.count:
+        clear(search, search.used.items[0])
+    add_saved(search, snapshot)
     recount(search)
 
 
