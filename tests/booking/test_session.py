@@ -131,6 +131,15 @@ def test_slots_may_be_on_several_days():
     assert solution(opened)["Objectives"]["Cost"] == 60
 
 
+def test_an_order_may_have_returns_and_durations_by_vehicle_type():
+    opened = session(vans=[van("V", 10, CostPerServiceHour=60, **ONE_RUN)])
+    opened.book(job("A", 10, DurationsByVehicleType=[{"VehicleType": "van", "ServiceVisitDuration": "5m"}]), "s8")
+    assert prices(opened, job("B", 10, ServiceVisitDuration="7m")) == [7, 7, 7]
+    opened.book(job("B", 10, ReturnQuantities=[6]), "s10")
+    assert set(prices(opened, job("C", 10, ReturnQuantities=[6]))) == {"FLEET_FULL"}
+    assert solution(opened)["Objectives"]["Cost"] == 35
+
+
 def test_the_jobs_of_the_request_are_its_first_bookings():
     opened = session(jobs=[job("A", 10, TimeWindows=windows("12:00-13:00")), job("big", 10, 101)])
     assert solution(opened)["UnplannedJobs"] == ["big"] and "do not fit" in opened.warnings[-1]

@@ -17,6 +17,7 @@ from milkrun.problem.fleet import crow_metres, home_of, is_too_big
 from milkrun.problem.goods import fixed_point
 from milkrun.problem.model import Model
 from milkrun.problem.tables import NEVER, OPEN, PAST_RADIUS, TOO_BIG, TOO_FAR, UNSUITABLE, VISIT
+from milkrun.problem.tasks import least_work_of, timed_types
 from milkrun.schema import Job
 from milkrun.travel.legs import METRES
 
@@ -43,7 +44,7 @@ class SpareRows:
             np.asarray(array(t)) for t in (self._problem.windows, self._problem.day_windows)
         )
         self._window_columns = [self._tasks[name] for name in ("earliest", "latest", "due")]
-        self._own_sites = self._tasks["site"].copy()
+        self._own_sites, self._timed_types = self._tasks["site"].copy(), timed_types(model.jobs)
         places = self._tasks["place"].tolist()
         self._sites = {(places[row], job.customer_id_string): row for row, job in enumerate(model.jobs)}
 
@@ -75,7 +76,10 @@ class SpareRows:
             job.load_time,
         )
         # A site's longest fixed time counts once, so the bounds hold while one of its jobs at most has its own.
-        task["least_work"] = job.service_visit_duration + (job.fixed_visit_duration if neighbour == row else 0)
+        task["least_work"] = least_work_of(job, is_alone=neighbour == row)
+        for timing, name in enumerate(self._timed_types):
+            durations = array(self._problem.durations)
+            durations.fixed[timing, row], durations.service[timing, row] = job.durations_for(name)
         task["ready"] = request.seconds_at(job.cut_off_date_time) if job.cut_off_date_time else -NEVER
         array(self._problem.amounts)[row] = fixed_point(job.quantities)
         self._bar(row, job, place)

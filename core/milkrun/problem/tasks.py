@@ -58,7 +58,7 @@ def _with_windows(row: dict[str, Any], own: Windows, every: WindowRows, limits: 
     return row
 
 
-def _least_work(job: Job, is_alone: bool) -> int:
+def least_work_of(job: Job, is_alone: bool) -> int:
     types = (None, *(entry.vehicle_type for entry in job.durations_by_vehicle_type))
     return min(service + fixed * is_alone for fixed, service in map(job.durations_for, types))
 
@@ -94,7 +94,7 @@ def _job_rows(
             "site": site,
             "fixed": job.fixed_visit_duration,
             "service": job.service_visit_duration,
-            "least_work": _least_work(job, is_alone=jobs_at[site] == 1),
+            "least_work": least_work_of(job, is_alone=jobs_at[site] == 1),
             "load_time": job.load_time,
             "goods": types.number(job.type),
             "splittable": job.can_split_over_compartment,
