@@ -90,6 +90,8 @@ def _default(plan, duty):
             continue  # the clock has placed it
         if "WAIT" in beside or _fills_a_wait(plan, duty, start, end):  # it stands in for waiting, which is work
             continue
+        if any(charge["start"] <= start < charge["end"] for charge in duty.of("CHARGE")):
+            continue  # it stands in for time on charge, which is work
         if _is_absorbed(plan, duty, end) or plan.solution["Objectives"]["Penalties"]:
             continue
         plan.must(without, f"{duty}: a needless break")

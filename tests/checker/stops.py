@@ -147,5 +147,5 @@ def _waits(plan, duty):
         for pause in reversed(duty.of("BREAK")):
             backs += [wait["start"] - pause["start"]] * (pause["end"] == wait["start"] - backs[-1])
         needed = any(could_not_start(plan.request, stop, wait["end"] - 1 - back) for back in backs)
-        needed = needed or waits_for_better_roads(plan, duty, wait, stop)
+        needed |= any(waits_for_better_roads(plan, duty, {"start": wait["start"] - back}, stop) for back in backs)
         plan.must(needed, f"{duty}: a needless wait at {wait['StartTime']}")
