@@ -59,6 +59,10 @@ def _part(job, number, amounts):
         key: f"{round(share * span(job, key, usual))}s"
         for key, usual in (("ServiceVisitDuration", "5m"), ("LoadTime", "1m"))
     }
+    times["DurationsByVehicleType"] = [
+        entry | {key: f"{round(share * span(entry, key, 0))}s" for key in entry.keys() & {"ServiceVisitDuration"}}
+        for entry in job.get("DurationsByVehicleType", [])
+    ]
     name = job["IdString"]
     return (
         job

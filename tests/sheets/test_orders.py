@@ -203,6 +203,20 @@ def test_a_weight_that_no_vehicle_could_take_is_not_guessed_at():
     assert (told.jobs[0].quantities, told.warnings) == ((2,), [])
 
 
+@pytest.mark.parametrize("heading", ["Kind", "Task", "Job", "Product"])
+def test_collections_are_known_under_any_heading(heading):
+    result = read(f"lat,lon,weight,{heading}\n52,1,2,Drop off\n52,2,3,Pick up\n")
+    assert [job.service for job in result.jobs] == ["delivery", "collection"]
+    assert result.warnings == [
+        f"orders.csv row 1, column D ({heading}) is taken for Service; if it is not, say so with --column"
+    ]
+
+
+@pytest.mark.parametrize("heading", ["Time", "Delivery", "Stop", "Total"])
+def test_a_word_that_says_too_little_is_not_guessed_at(heading):
+    assert f"({heading}) is not used: its heading is not known" in said(f"lat,lon,{heading}\n52,1,8\n")
+
+
 def test_a_type_that_the_fleet_stocks_is_no_service():
     stock = [{"IdString": "D", "LocationLatLong": [52, 0], "Stock": [{"Type": "C"}]}]
     assert (one("Type", "C").service, one("Type", "C", Depots=stock).type) == ("collection", "C")

@@ -38,6 +38,7 @@ _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*")
 _HARMLESS = re.compile(r"|h?hmm(ss)?|ddmmyy(yy)?|yyyymmdd|24h|optional|required|deg(rees)?|wgs84|yn|yesno|gbp|eur|usd")
 _WORDS = re.compile(r"(?:m|ft)3|[^\W\d_]+|\d+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_JOINED_UNIT = re.compile(r"(.+)(kg|mins?)")
 _SHORTEST_MISSPELT = 6
 
 
@@ -105,8 +106,8 @@ def _readings(kind: Kind, words: list[str]) -> Iterator[Heading]:
     splits = [(words, "")]
     if words and (words[-1] in TIME_UNITS or words[-1] in LOAD_UNITS):
         splits.append((words[:-1], words[-1]))
-    elif len(words) == 1:
-        splits += [([words[0].removesuffix(unit)], unit) for unit in ("kg", "m3", "min", "mins") if words[0] != unit]
+    elif len(words) == 1 and (joined := _JOINED_UNIT.fullmatch(words[0])):
+        splits.append(([joined[1]], joined[2]))
     fillers = kind.fillers.split()
     for stem, unit in splits:
         yield from _named(kind, "".join(stem), unit, Certainty.EVERYDAY)

@@ -35,6 +35,8 @@ from milkrun.sheets.windows import Calendar, WindowReader
 _NO_PLACE = "it has no place for the rows: add columns lat and lon, or address, or say which they are with --column"
 _DEPOT_WORDS = re.compile(r"(?:the |main )?(?:depot|warehouse|hub|base)[ _-]?\d*", re.IGNORECASE)
 _COORDINATES = ("Latitude", "Longitude")
+_MAY_HOLD_SERVICES = ("IdString", "Type", NAME, NOTES)
+_MOST_SERVICE_WORDS = 50
 _WINDOWS_IF_SPANS = ("time", "times", "hours", "deliverytime", "deliveryhours")
 
 
@@ -76,7 +78,23 @@ def look_at_cells(columns: Columns, stock_types: Collection[str]) -> None:
             _service_or_stock(columns, index, stock_types)
         elif heading.meaning in (IS_COLLECTION, IS_DEPOT) and not all(map(_is_flag, table.values(index))):
             columns.drop(index, "it holds more than yes and no; if it matters, say what it holds with --column")
+    if not columns.all("Service", IS_COLLECTION):
+        _spot_services(columns, stock_types)
     settle_rivals(columns)
+
+
+def _spot_services(columns: Columns, stock_types: Collection[str]) -> None:
+    """A column that says nothing but delivery and collection does so under any heading."""
+    for index in range(len(columns.table.header.cells)):
+        heading = columns.headings.get(index)
+        is_label = heading and heading.certainty != Certainty.TOLD and heading.meaning in _MAY_HOLD_SERVICES
+        if is_label or columns.is_unknown(index):
+            words = [cells.read_text(value) for value in columns.table.values(index)[:_MOST_SERVICE_WORDS]]
+            services = {None if word in stock_types else cells.SERVICES.get(plain(word)) for word in words}
+            is_clear = "delivery" in services or any(len(word) > len("col") for word in words)
+            if None not in services and "collection" in services and is_clear:
+                columns.headings[index] = Heading("Service", Certainty.GUESSED)
+                return
 
 
 def _service_or_stock(columns: Columns, index: int, stock_types: Collection[str]) -> None:

@@ -71,7 +71,7 @@ class Kind:
 def _window_words(ends: str, others: str) -> str:
     """Such as "Time window from", "TW_START" and "Earliest arrival time"."""
     stems = ("", "time", "window", "timewindow", "tw", "slot", "timeslot", "arrival", "arrivaltime")
-    return " ".join([others, *(f"{stem}{end} {end}{stem}" for stem in stems for end in ends.split())])
+    return " ".join([others, *(f"{stem}{end} {end}{stem} {stem}{end}time" for stem in stems for end in ends.split())])
 
 
 _PLACE = {
@@ -89,7 +89,7 @@ _OPENING = {
     FROM: _window_words(
         "from start begin earliest open opens opening after", "readytime ready notbefore completeafter"
     ),
-    TO: _window_words("to end latest close closes closing until before", "duetime notafter completebefore deadline"),
+    TO: _window_words("to end latest close closes closing until before", "duetime notafter completebefore deadline by"),
     "TimeWindows": "window windows timewindow tw slot timeslot openinghours",
     "PossibleDays": "days",
 }
@@ -112,13 +112,13 @@ ORDERS = Kind(
         **_PLACE,
         **_OPENING,
         "IdString": "id jobid job jobno jobnumber order orderid orderno ordernumber orderref ref reference stopid "
-        "externalid taskid consignment trackingnumber custno",
+        "stopno stopnumber externalid taskid consignment trackingnumber custno",
         "Service": "servicetype jobtype ordertype stoptype tasktype deliverytype action activity direction dc pd "
         "delcol deliverycollection deliveryorcollection delivercollect pickupdelivery pickupordelivery",
         IS_COLLECTION: "pickup ispickup collection collect",
         IS_DEPOT: "depot",
         "ServiceVisitDuration": "duration servicetime serviceduration visitduration stoptime timeatstop timeonsite "
-        "dwell dwelltime unloadingtime unloadtime",
+        "dwell dwelltime unloadingtime unloadtime unload unloading",
         "CustomerIdString": "customer customerid customername client clientname account",
         "RevenueIncome": "revenue",
         "Type": "stocktype product",
@@ -133,7 +133,7 @@ ORDERS = Kind(
         EMAIL: "emailaddress",
     },
     "delivery deliver dropoff drop dst dest destination ship shipping shipto order job stop task customer recipient "
-    "contact location point site total gross required special driver full no num number nr count of in",
+    "contact location point site total gross net geo required special driver full no num number nr count of in",
 )
 DEPOTS = Kind(
     "Depots",
