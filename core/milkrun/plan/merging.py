@@ -29,7 +29,7 @@ class Merger:
         return plain_numbers(round(share * amount, 6) for amount in self.parts[names[0]].whole.quantities)
 
     def violation(self, violation: Document) -> Document:
-        if (name := violation.get("JobId")) not in self.parts:
+        if (name := violation.get("JobId", "")) not in self.parts:
             return violation
         return violation | {"JobId": self.name(name), "Message": violation["Message"].replace(name, self.name(name))}
 
