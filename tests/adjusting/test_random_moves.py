@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from benchmarks import scenarios
+from milkrun.adjusting.requests import for_scoring
 from milkrun.adjusting.steps import route_at, stops_of
 from milkrun.schema import InvalidRequest
 from tests.adjusting.kit import Desk, unowned_faults
@@ -60,7 +61,7 @@ def check_moves(desk, seed, moves=6):
         known = {violation["Message"] for violation in before["Violations"]}
         new = [violation["Message"] for violation in after["Violations"] if violation["Message"] not in known]
         assert sorted(violation["Message"] for violation in option["Violations"]) == sorted(new)
-        assert unowned_faults(desk.body, after) == []
+        assert unowned_faults(for_scoring(desk.request, desk.step.marks).document(), after) == []
         if after["Objectives"]["Penalties"] > ABSURD:
             desk.step = desk.step.model_copy(update={"plan": before})
         if rng.random() < 0.3:

@@ -15,7 +15,7 @@ from milkrun.problem.numbering import is_job, night_task
 from milkrun.problem.seeds import Tour
 from milkrun.problem.tables import DROP, NEVER, NONE, PICKUP
 from milkrun.rules.draft import POLISH, Draft
-from milkrun.rules.faults import ANY_PENALTY
+from milkrun.rules.faults import ANY_PENALTY, CHARACTERISTICS, JOB_COUNT, OVERLOAD, PACKING, RADIUS, STOCK
 from milkrun.rules.walk import walk
 from milkrun.search.construction.tour_loader import TourLoader
 from milkrun.search.engine.searcher import Searcher
@@ -28,6 +28,7 @@ from milkrun.search.state.structs import Search
 # With several jobs to place, each is tried only in this many of a route's gaps.
 _GAPS_TRIED = 12
 _SETTLING_PASSES = 6
+_OWN_FAULTS = CHARACTERISTICS | JOB_COUNT | OVERLOAD | RADIUS
 
 
 class Impossible(Exception):
@@ -51,10 +52,14 @@ class Routes:
     def __init__(self, searcher: Searcher) -> None:
         self.searcher, self.search, self.problem = searcher, searcher.search, searcher.problem
         self.loader, self.splicer = TourLoader(searcher), Splicer(searcher)
-        self.route_of, self._tasks = array(self.search.ledger.route_of), array(self.problem.tasks)
-        self._duties = array(self.search.ledger.duties)
-        linked = array(self.problem.vehicles)["linked"].any()
-        self.are_interdependent = bool(self.problem.tracked or self.problem.days > 1 or linked)
+        self.route_of, self._tasks = array(self.search.ledger.route_of), np.asarray(array(self.problem.tasks))
+        self._duties, self._routes = (
+            np.asarray(array(rows)) for rows in (self.search.ledger.duties, self.search.routes)
+        )
+        # The faults of one route that can put another in the wrong, or move its times.
+        shares_time = len(self.problem.ties) or self.problem.days > 1 or array(self.problem.vehicles)["linked"].any()
+        self._catching = ~_OWN_FAULTS if shares_time else (STOCK | PACKING) * self.problem.tracked
+        self.passes = 0  # how often every route has been walked
 
     def load(self, tours: Iterable[Tour], to_the_second: bool) -> None:
         """Each tour as it stands. One that no plan may have is left out."""
@@ -77,7 +82,7 @@ class Routes:
     def _restore_seconds(self, shift: int) -> None:
         """A start that was printed to the minute was the best one, if that falls within the same minute."""
         draft = self._draft_of(shift)
-        draft.timing, days = POLISH, array(self.search.routes)["days"][shift]
+        draft.timing, days = POLISH, self._routes["days"][shift]
         if days and walk(draft):
             later = array(draft.duties)["start"][:days] - self._duties["start"][shift : shift + days]
             if ((later >= 0) & (later < 60)).all():
@@ -107,7 +112,7 @@ class Routes:
             idle = next((index for index, task in enumerate(tasks) if task < night), 0)
             layout = replace(old, shift=shift + idle, tasks=tuple(tasks[idle:]))
             self._install(self.splicer.tidied(layout), shift)
-        self.settle()
+        self._settle()
         commit(self.search)
 
     def put_on(self, jobs: Sequence[int], shift: int, position: Position | None, crew: Layout | None) -> None:
@@ -117,17 +122,28 @@ class Routes:
         layouts = list(filter(None, (self._with_jobs(layout, jobs, position) for layout in starts)))
         own = [layout for layout in layouts if crew and layout.team == crew.team and layout.blame <= crew.blame]
         self._install(min(own or layouts, key=lambda one: (one.blame, one.value), default=None), shift)
-        self.settle()
+        # The walk holds a route to all the others, so only a broken rule can bear on them.
+        if np.bitwise_or.reduce(self._routes["faults"][self._routes["days"] > 0]) & self._catching:
+            self._settle()
 
-    def settle(self) -> None:
+    def _settle(self) -> None:
         """Walks every route again until none changes, where one can bear on another. Raises Impossible."""
-        for _ in range(_SETTLING_PASSES * self.are_interdependent):
+        for _ in range(_SETTLING_PASSES * bool(self._catching)):
+            self.passes += 1
             before, planned = self.searcher.solution(), self.route_of.copy()
             self.searcher.load(before)
             for job in np.flatnonzero(self.route_of != planned)[:1]:
                 raise Impossible(int(planned[job]), 0)
             if self.searcher.solution().duties.tobytes() == before.duties.tobytes():
                 break
+
+    def totals(self) -> tuple[float, float, float]:
+        """The routes' cost, kilometres and penalties."""
+        used = self._routes[self._routes["days"] > 0]
+        return float(used["cost"].sum()), int(used["metres"].sum()) / 1000, float(used["penalty"].sum())
+
+    def blamed(self) -> list[int]:
+        return list(np.flatnonzero((self._routes["blame"] > 0) & (self._routes["days"] > 0)).tolist())
 
     def distance_to(self, job: int) -> dict[int, int]:
         """By route: the metres from the job to its nearest stop."""

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milkrun.adjusting.reprinting import Reprinter
 from milkrun.adjusting.routes import Impossible, Position, Routes
 from milkrun.adjusting.splices import Layout
 from milkrun.adjusting.steps import Document, VehicleDay, stops_of
 from milkrun.jit import array
 from milkrun.plan.wording import WORDINGS
-from milkrun.plan.writer import PlanWriter
 from milkrun.problem.model import build_model
 from milkrun.problem.tables import NONE
 from milkrun.schema import InvalidRequest, MilkrunError, Request
@@ -33,7 +33,7 @@ from milkrun.travel import Travel
 
 _PLANS_REMEMBERED = 8
 _MOST_TRIED, _FEWEST_TRIED = 200, 8  # shifts, for one question
-_MOST_JOBS_WALKED = 20_000  # where every shift that is tried takes walks of the whole plan
+_MOST_JOBS_SETTLED = 20_000  # over all the walks of the whole plan that one question takes
 
 
 class Lifted(NamedTuple):
@@ -70,23 +70,35 @@ class Scorer:
             return self._written()
 
     def options(self, plan: Document, move: Move, shifts: Sequence[VehicleDay]) -> list[Document]:
-        """What `move` would do with each of these shifts."""
+        """What `move` would do with each of these shifts, or in a large plan with the likeliest."""
         with self._holding(plan, move.jobs):
-            printed, broken = plan["Objectives"], {violation["Message"] for violation in plan["Violations"]}
-            before = self._measures() | {"ExtraCost": printed["Cost"], "ExtraKm": printed["DistanceKm"]}
+            (*_, penalties), broken = self.routes.totals(), {violation["Message"] for violation in plan["Violations"]}
             left = self._numbers(set(plan["UnplannedJobs"]).difference(self.paired(move.jobs)))
             partly_planned = self.writer.partly_planned({self.model.jobs[job].id_string for job in left})
-            lifted, options = self._lift(move), []
-            for shift in self._worth_trying(shifts, lifted.tasks[0]):
-                option: Document = {"VehicleId": shift[0], "Day": shift[1]}
+            lifted, options, offset = self._lift(move), list[Document](), None
+            last_pass = self.routes.passes + _MOST_JOBS_SETTLED // self.problem.jobs
+            for shift in self._likeliest_first(shifts, lifted.tasks[0])[:_MOST_TRIED]:
+                if self.routes.passes > last_pass and len(options) >= _FEWEST_TRIED:
+                    break
+                options.append(option := {"VehicleId": shift[0], "Day": shift[1]})
                 try:
                     self._put(move, shift, lifted)
-                    option |= {name: round(value - before[name], 6) for name, value in self._measures().items()}
-                    violations = [*map(self.writer.merger.violation, self._violations()), *partly_planned]
-                    option["Violations"] = [one for one in violations if one["Message"] not in broken]
                 except Impossible as impossible:
                     option["Refusal"] = self._refusal(impossible, move.jobs)
-                options.append(option)
+                    continue
+                totals = np.array(self.routes.totals())
+                if offset is None:  # what belongs to no route, such as outsourcing, is the same wherever the jobs go
+                    now, before = self.objective.measure(self.searcher.solution()), plan["Objectives"]
+                    offset = [
+                        now["Cost"] - before["Cost"],
+                        now["DistanceKm"] - before["DistanceKm"],
+                        totals[2] - penalties,
+                    ] - totals
+                option.update(
+                    zip(("ExtraCost", "ExtraKm", "ExtraPenalties"), (totals + offset).round(6).tolist(), strict=True)
+                )
+                violations = [*map(self.writer.merger.violation, self._violations()), *partly_planned]
+                option["Violations"] = [one for one in violations if one["Message"] not in broken]
             return options
 
     @contextmanager
@@ -107,7 +119,7 @@ class Scorer:
         with ThreadPoolExecutor(1) as executor:
             stats = InstanceStats(self.model, executor)
         self.searcher = Searcher(stats, self.objective, np.random.default_rng(0))
-        self.writer, self.routes = PlanWriter(Builder(self.searcher, self.objective, COST)), Routes(self.searcher)
+        self.writer, self.routes = Reprinter(Builder(self.searcher, self.objective, COST)), Routes(self.searcher)
         self._tasks = defaultdict[str, list[int]](list)
         for number in np.flatnonzero(~array(self.problem.tasks)["past"][: self.problem.jobs]).tolist():
             self._tasks[self.writer.merger.name(self.model.jobs[number].id_string)].append(number)
@@ -118,7 +130,8 @@ class Scorer:
                 raise MilkrunError(
                     f"The plan cannot be adjusted, as the route of {shown(job)} cannot be read back", 409
                 )
-        self._known.append((plan["Schedule"], self.searcher.solution()))
+        self._known.append((plan["Schedule"], solution := self.searcher.solution()))
+        self.writer.write([solution])  # so that the first edit prints only what it changes
 
     def _numbers(self, jobs: Iterable[str]) -> list[int]:
         return [number for job in jobs for number in self._tasks[job]]
@@ -136,14 +149,16 @@ class Scorer:
         source = int(route_of[tasks[0]])
         crew = None if source == NONE else self.routes.layout(source)
         self.routes.take_off([*tasks, *self._numbers(self.paired(move.jobs)[len(move.jobs) :])])
+        self._lifted_at = self.routes.passes
         return Lifted(tasks, crew, self.searcher.solution())
 
     def _put(self, move: Move, shift: VehicleDay, lifted: Lifted) -> None:
         """Starts from the plan without the jobs, wherever they were last tried."""
-        if self.routes.are_interdependent:
-            self.searcher.load(lifted.plan)
-        else:
+        if self.routes.passes == self._lifted_at:
             roll_back(self.searcher.search)
+        else:  # settling has left nothing to roll back to
+            self.searcher.load(lifted.plan)
+        self._lifted_at = self.routes.passes
         number, anchor, position = self._shift(shift), move.after or move.before, None
         if anchor is not None:
             route = self.routes.route_on(number)
@@ -155,28 +170,17 @@ class Scorer:
                 raise InvalidRequest(f"The job to go beside, {shown(anchor)}, is not on {shift[0]} that day.")
         self.routes.put_on(lifted.tasks, number, position, lifted.crew)
 
-    def _worth_trying(self, shifts: Sequence[VehicleDay], job: int) -> list[VehicleDay]:
-        """All of them, unless that would take too long: then the nearest routes, and a spare shift of each kind."""
-        most = _MOST_TRIED
-        if self.routes.are_interdependent:
-            most = min(most, max(_MOST_JOBS_WALKED // self.problem.jobs, _FEWEST_TRIED))
-        if len(shifts) <= most:
-            return list(shifts)
+    def _likeliest_first(self, shifts: Sequence[VehicleDay], job: int) -> list[VehicleDay]:
+        """The nearest routes, with one spare shift of each kind among them, and then the other spares."""
         metres, groups = self.routes.distance_to(job), array(self.problem.shifts)["group"]
         routes = {shift: self.routes.route_on(self._shift(shift)) for shift in shifts}
         used = sorted((shift for shift in shifts if routes[shift] != NONE), key=lambda shift: metres[routes[shift]])
-        spare = {groups[self._shift(shift)]: shift for shift in reversed(shifts) if routes[shift] == NONE}
-        return [*used[:most], *sorted(spare.values(), key=lambda shift: shift[::-1])[: most // 2]]
-
-    def _measures(self) -> dict[str, float]:
-        solution = self.searcher.solution()
-        measured = self.objective.measure(solution)
-        penalties = float(solution.routes["penalty"].sum())
-        return {"ExtraCost": measured["Cost"], "ExtraKm": measured["DistanceKm"], "ExtraPenalties": penalties}
+        spare = [shift for shift in shifts if routes[shift] == NONE]
+        kinds = sorted({groups[self._shift(shift)]: shift for shift in reversed(spare)}.values(), key=spare.index)
+        return list(dict.fromkeys([*used[: _FEWEST_TRIED - 2], *kinds[:2], *used, *kinds, *spare]))
 
     def _violations(self) -> Iterator[Document]:
-        routes = array(self.searcher.search.routes)
-        for shift in np.flatnonzero((routes["blame"] > 0) & (routes["days"] > 0)).tolist():
+        for shift in self.routes.blamed():
             record_route(self.searcher.search, shift)
             yield from self.writer.violations(shift, self.searcher.draft())
 

@@ -88,7 +88,8 @@ class Splicer:
     def __init__(self, searcher: Searcher) -> None:
         self.searcher, self.problem = searcher, searcher.problem
         self.faults = 0  # why the last splice that failed did
-        self._tasks = array(self.problem.tasks)
+        self._tasks, self._vehicles = (np.asarray(array(rows)) for rows in (self.problem.tasks, self.problem.vehicles))
+        self._metres = np.asarray(array(self.problem.legs))["metres"]
 
     def walked(self, layout: Layout) -> Draft | None:
         """The route with its best start, or None if no plan may have it."""
@@ -124,8 +125,8 @@ class Splicer:
         """Those with the least detour, and the two ends."""
         if len(gaps) <= count:
             return list(gaps)
-        vehicle = array(self.problem.vehicles)[layout.shift // self.problem.days]
-        metres = array(self.problem.legs)["metres"][array(self.problem.roads)["layer"][vehicle["roads"]]]
+        vehicle = self._vehicles[layout.shift // self.problem.days]
+        metres = self._metres[array(self.problem.roads)["layer"][vehicle["roads"]]]
         places, here, inner = self._tasks["place"][list(layout.tasks)], self._tasks["place"][job], np.array(gaps[1:-1])
         before, after = places[inner - 1], places[inner]
         detours = metres[before, here].astype(np.int64) + metres[here, after] - metres[before, after]
@@ -133,10 +134,11 @@ class Splicer:
 
     def _ways(self, layout: Layout, chain: Chain) -> Iterator[tuple[list[Chain], bool]]:
         """Ever more elaborate ways to bring the chain in, and whether they add a night."""
+        yield [chain], False
         problem, job = self.problem, self._tasks[chain[0]]
-        vehicle = array(problem.vehicles)[layout.shift // problem.days]
+        vehicle = self._vehicles[layout.shift // problem.days]
         own = array(problem.own_depots)[vehicle["kind"], : vehicle["depots"]].tolist()
-        metres = array(problem.legs)["metres"][0, job["place"]]
+        metres = self._metres[0, job["place"]]
         own.sort(key=lambda depot: metres[self._tasks["place"][depot_task(problem, depot)]])
         handling = [depot for depot in own if array(problem.handles)[chain[0], depot]] or own
         visits = [depot_task(problem, depot) for depot in handling[:_DEPOTS_TRIED] * bool(needs_depot(job["kind"]))]
@@ -146,7 +148,6 @@ class Splicer:
             pairs = product([chain, *loaded], extras)
             return [(*way[:at], extra, *way[at:]) for way, extra in pairs for at in range(len(way) + 1)]
 
-        yield [chain], False
         yield loaded, False
         if vehicle["recharge_time"] >= 0:
             yield with_each([charge_task(problem, depot) for depot in own[:_DEPOTS_TRIED]]), False

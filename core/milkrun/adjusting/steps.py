@@ -21,6 +21,12 @@ NEW, TAKEN_OFF = "NEW", "TAKEN_OFF"  # reasons that only an adjusted plan gives
 class Stored(BaseModel):
     model_config = ConfigDict(alias_generator=to_pascal, populate_by_name=True, frozen=True)
 
+    def document(self) -> Document:
+        """As JSON. A plan or a request is JSON already, and going through it would take a tenth of a second."""
+        whole = {name: value for name, value in self if isinstance(value, dict)}
+        rest = self.model_dump(mode="json", by_alias=True, exclude=set(whole))
+        return rest | {to_pascal(name): value for name, value in whole.items()}
+
 
 class Marks(Stored):
     """What the next run must respect. A route is locked on each of its days."""

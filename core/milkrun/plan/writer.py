@@ -65,7 +65,7 @@ class PlanWriter:
             if array(draft.duties).over[0]:
                 continue
             crew = self._crew(shift, draft.route.team, draft.route.person)
-            tours = ActionWriter(self.model, draft, [self.request.drivers[driver] for driver, _ in crew]).write()
+            tours = self.tours(draft, crew)
             entries |= {shift + day: self._entry(shift, crew, actions) for day, actions in tours.items()}
             for day, (opening, *_) in tours.items():
                 if (own_day := shift % self.problem.days + day + 1) != max(opening["Day"], 1):
@@ -96,6 +96,9 @@ class PlanWriter:
         if (remaining := self.model.remaining).done or remaining.so_far:
             document |= {"DoneJobs": remaining.done, "ScheduleSoFar": remaining.so_far}
         return self.merger.merged(document)
+
+    def tours(self, draft: Draft, crew: list[tuple[int, int]]) -> dict[int, list[Document]]:
+        return ActionWriter(self.model, draft, [self.request.drivers[driver] for driver, _ in crew]).write()
 
     def _breakdown(self, costs: Any, unplanned: list[int]) -> Document:
         """The builder's searcher must hold the plan."""

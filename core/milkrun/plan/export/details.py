@@ -1,6 +1,6 @@
 """What a request, and a plan's OnBoard rows, add to the plan's stops: for the pages and the exports alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from milkrun.plan.export.document import DAY, Json
@@ -38,9 +38,9 @@ def _job(job: Job, goods: Job) -> dict[str, Any]:
     return {**_site(job), "Windows": sorted(windows), "Quantities": list(goods.quantities), **product}
 
 
-def lean(solution: Json) -> Json:
-    """The plan as the pages read it. `InCompartments` stands in for `OnBoard`."""
-    schedule = [{**shift, "Actions": list(lean_actions(shift["Actions"]))} for shift in solution["Schedule"]]
+def lean(solution: Json, thin: Callable[[list[Json]], Iterable[Json]] | None = None) -> Json:
+    """The plan as the pages read it, where `InCompartments` stands in for `OnBoard`. `thin` replaces `lean_actions`."""
+    schedule = [{**shift, "Actions": list((thin or lean_actions)(shift["Actions"]))} for shift in solution["Schedule"]]
     return {key: value for key, value in solution.items() if key != "ScheduleSoFar"} | {"Schedule": schedule}
 
 

@@ -6,7 +6,6 @@ from milkrun.adjusting.changes import changed_jobs
 from milkrun.adjusting.geometry import redraw
 from milkrun.adjusting.requests import next_run
 from milkrun.adjusting.steps import Step, VehicleDay
-from milkrun.plan.export.details import lean
 from milkrun.plan.export.files import plan_bytes
 from milkrun.plan.report import render_report
 from milkrun.schema import InvalidRequest, messages
@@ -95,7 +94,7 @@ def _view(plan: OpenPlan, history: History) -> Document:
         "Revision": history.number,
         "Undo": history.undo,
         "Redo": history.redo,
-        "Plan": lean(step.plan),
+        "Plan": plan.lean(step),
         "Alternative": step.alternative,
         "Alternatives": alternatives,
         "Shifts": _listed(plan.shifts),

@@ -17,7 +17,8 @@ from milkrun.adjusting.editing import Editor
 from milkrun.adjusting.requests import amended, for_scoring, with_keys
 from milkrun.adjusting.scoring import Scorer
 from milkrun.adjusting.steps import Marks, Step, Stored, VehicleDay
-from milkrun.plan.export.details import details_of
+from milkrun.plan.export.details import details_of, lean, lean_actions
+from milkrun.plan.export.document import Json
 from milkrun.schema import MilkrunError, Request, read_request
 from milkrun.schema.limits import DAY
 from milkrun.travel import RoadService, Travel, build_travel
@@ -67,6 +68,7 @@ class OpenPlan:
         self.request = read_request(self.base.request)
         self._steps, self._requests = Recent[Step](8), Recent[tuple[Request, Document]](4)
         self._scorers, self._travels = Recent[Scorer](2), Recent[Travel](1)
+        self._thinned: dict[int, tuple[list[Json], list[Json]]] = {}
 
     @cached_property
     def result(self) -> Document:
@@ -117,6 +119,16 @@ class OpenPlan:
     def details(self, marks: Marks | None = None) -> Document:
         return self.amended(marks or Marks())[1]
 
+    def lean(self, step: Step) -> Json:
+        """An edit leaves most routes with the very same list of actions, which need not be thinned again."""
+        known, self._thinned = self._thinned, {}
+
+        def thin(actions: list[Json]) -> list[Json]:
+            self._thinned[id(actions)] = known.get(id(actions)) or (actions, list(lean_actions(actions)))
+            return self._thinned[id(actions)][1]
+
+        return lean(step.plan, thin)
+
     def editor(self, step: Step) -> Editor:
         return Editor(step, self._scorer, self.shifts)
 
@@ -153,7 +165,7 @@ class OpenPlan:
         return base
 
     def _write(self, file: str, content: Stored) -> None:
-        packed = gzip.compress(content.model_dump_json(by_alias=True).encode(), compresslevel=1)
+        packed = gzip.compress(encode(content.document()), compresslevel=1)
         self.backend.files.write(file, packed, "application/gzip")
 
     def _read(self, file: str) -> object:

@@ -14,6 +14,7 @@ const VEHICLE_FIELDS = [
   ["How many", "How many", "number", "2"],
   ["Base", "Depot", "depot"],
   ["StartTime", "From", "time", "07:00"],
+  ["EndTime", "Until", "time", "18:00"],
   ["Max hours", "Hours at most", "number", "10"],
   ["CostPerDay", "Cost a day", "number", "40"],
   ["CostPerKm", "Cost a km", "number", "0.35"],

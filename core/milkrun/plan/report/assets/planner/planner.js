@@ -21,7 +21,8 @@ class Planner extends Viewer {
       const letter = (event.ctrlKey || event.metaKey) && this.view && !isTyping(event) && event.key.toLowerCase();
       if (letter !== "z" && letter !== "y") return;
       event.preventDefault();
-      byId(letter === "y" || event.shiftKey ? "redo" : "undo").click();
+      const Edit = letter === "y" || event.shiftKey ? "Redo" : "Undo";
+      this.edit(() => this.view[Edit] && { Edit });
     });
   }
 
@@ -107,6 +108,12 @@ class Planner extends Viewer {
 
   shiftName({ VehicleId, Day }) {
     return this.view.Shifts.some((shift) => shift.Day > 1) ? `${VehicleId}, day ${Day}` : VehicleId;
+  }
+
+  /** A first question has the solver read the plan, which a first drag would otherwise wait for. */
+  warmUp() {
+    const route = this.plan.routes.find((one) => one.stops.length);
+    if (route && this.jobs.size > 100) this.queue = this.call("POST", "/options", { Jobs: [route.stops.at(-1).job], ...shiftOf(route) }).catch(() => {});
   }
 
   pickPlan(index) {

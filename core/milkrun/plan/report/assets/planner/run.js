@@ -26,6 +26,7 @@ class RunWatcher {
     }
     this.shown = Infinity;
     planner.adopt(view);
+    planner.warmUp();
     if (view.Failure) this.setStatus("Failed", `${view.Failure} This is its last plan.`);
     else this.setStatus(this.stopping ? "Stopped" : "Finished", view.CurrentDateTime ? `The routes and totals are for what was left at ${view.CurrentDateTime.slice(11, 16)}.` : "Drag a job to move it. Changes are saved as you go.");
     byId("subtitle").textContent = dateName(planner.firstDate);
