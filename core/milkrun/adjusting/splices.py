@@ -1,4 +1,4 @@
-"""Finds the place on one route where a job breaks least, and then costs least. Every place gets the exact walk."""
+"""Finds the place on one route where a job breaks least, and then costs least, by the exact walk."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from milkrun.search.routes.edit import SLIGHT_BLAME
 Chain = tuple[int, ...]  # tasks that go into one gap together
 _LONGEST_CHAIN = 4
 _DEPOTS_TRIED = 4
+_FEW_GAPS = 3
 
 
 @dataclass(frozen=True)
@@ -97,15 +98,24 @@ class Splicer:
 
     def inserted(self, layout: Layout, chain: Chain, gaps: Sequence[int]) -> Layout | None:
         """Depot visits, charges and nights come too, but only where the route would otherwise break more rules."""
-        best = None
         # A night in front of other jobs would put them off by a day.
         last_job = max((index for index, task in enumerate(layout.tasks) if is_job(self.problem, task)), default=-1)
-        for chains, is_overnight in self._ways(layout, chain):
-            found = self._best(layout, [gap for gap in gaps if gap > last_job or not is_overnight], chains, QUICK, best)
-            if found and found.blame <= layout.blame + SLIGHT_BLAME:
+        last_gaps = [gap for gap in gaps if gap > last_job]
+        ways, as_it_is = list(self._ways(layout, chain)), replace(layout, value=np.inf)
+        # A walk that may break no more rules gives up early, so these are quick.
+        for chains, is_overnight in ways:
+            if found := self._best(layout, last_gaps if is_overnight else gaps, chains, QUICK, as_it_is):
                 return found
+        best = None
+        for chains, is_overnight in ways:
             # Nobody asked for a night away, so one is not worth having merely to break less.
-            best = best or found if is_overnight else found or best
+            if best and is_overnight:
+                break
+            best = self._best(layout, last_gaps if is_overnight else gaps, chains, QUICK, best) or best
+            if best and len(gaps) > _FEW_GAPS:
+                # A depot or a charge can now only lessen the harm: try it where the job does least, and at the ends.
+                gap = next((at for at, task in enumerate(layout.tasks) if best.tasks[at] != task), len(layout.tasks))
+                gaps = [gaps[0], gap, gaps[-1]]
         return best
 
     def tidied(self, layout: Layout) -> Layout | None:
