@@ -30,7 +30,7 @@ def test_no_handler_imports_numpy_or_more_of_the_core_than_its_package_holds(fun
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "milkrun.schema" in loaded
     assert not [
-        name for name in loaded if re.match(rf"numpy|numba|milkrun\.(?!{core}|solver$)|milkrun_aws\.task", name)
+        name for name in loaded if re.match(rf"numpy|numba|milkrun\.(?!{core}|vroom|solver$)|milkrun_aws\.task", name)
     ]
 
 
@@ -108,7 +108,8 @@ def test_a_request_that_needs_much_memory_gets_the_vcpus_that_fargate_pairs_with
     ("jobs", "seconds", "keys", "quick"),
     [
         (300, 120, {}, True),
-        (301, 10, {}, False),
+        (301, 21, {}, False),
+        (301, 20, {}, True),
         (13, 121, {}, False),
         (12, 3600, {}, True),
         (5, 5, {"Workers": 2}, False),
