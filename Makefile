@@ -28,7 +28,7 @@ demo: install
 	"$(BIN)/python" scripts/demo.py examples/deliveries.json demo
 
 test: $(VENV)/.with-dev
-	PATH="$(BIN):$$PATH" pytest $(ARGS)
+	PATH="$(BIN):$$PATH" pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.with-dev
 	"$(BIN)/ruff" check .
