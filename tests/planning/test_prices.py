@@ -84,6 +84,12 @@ def test_a_van_leaves_a_poor_cluster_for_a_richer_one():
     assert plan.objectives["LostRevenue"] == 165
 
 
+def test_lateness_is_paid_at_its_own_price_though_the_search_made_it_dear():
+    jobs = [job(f"j{i}", 10, TimeWindows=windows("06:00-06:20"), ServiceVisitDuration="1m") for i in range(30)]
+    plan = solve(request(jobs, LateCostPerMinute=0.01, FinalOutputChoice="BestCost", MaximumIterations=100))
+    assert plan.solution["CostBreakdown"]["Lateness"] == pytest.approx(0.01 * sum(range(20)))
+
+
 def test_a_preferred_vehicle():
     vans = [van("V"), van("W", CostPerKm=2)]
     costs = [solve(request([job("A", 10, PreferredVehicles=["W"], NotPreferredCost=n)], vans)).cost for n in (30, 10)]

@@ -205,6 +205,11 @@ POSTING_INTERVAL = 0.25
 LEADER_LOST_AFTER = 0.25  # of the run, with no order
 IDLE_SECONDS = 0.05
 
+# Soft windows
+DEAR_LATENESS = 3.0  # hops a minute, at which a plan is as good as on time
+PUNCTUAL_SHARE = 0.85  # of a round
+SOFTENED_AT = 0.7  # the point in the cooling from which the rest of it goes on: more heat undoes the plan
+
 # Optional jobs
 MARKUP, MARKUP_ENDS = 2.0, 0.95  # less opens too few routes, and more leaves them thin, so that they are dropped
 TRADE_RATE = 0.004  # each is the work of several iterations

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from milkrun.search.construction.builder import Builder
+from milkrun.search.control.late_prices import LatePrices
 from milkrun.search.parallel.threads import Threads
 from milkrun.search.params import GLANCE_JOBS, GLANCE_SECONDS, LAST_LOOKS, TINY_JOBS, TINY_PATIENCE
 from milkrun.search.solutions.archive import Archive
@@ -25,13 +26,16 @@ class Monitor:
 
     def __post_init__(self) -> None:
         self.deadline, self.glanced, self.improvements = self.final_deadline, self.threads.timer.now(), 0
+        self.late_prices = LatePrices(self.builder.searcher.stats)
         self.restart_patience()
 
     def restart_patience(self) -> None:
         self.improved_at, self.improved_after = self.threads.timer.now(), self.threads.iterations
 
     def admit(self, solution: Solution) -> None:
-        if self.archive.admit(self.builder.finish(solution)):
+        with self.late_prices.at_least(0):
+            finished = self.builder.finish(solution)
+        if self.archive.admit(finished):
             self.restart_patience()
             self.improvements += 1
 
@@ -62,5 +66,6 @@ class Monitor:
             if rank(found, weights) < rank(self.archive.best, weights):
                 self.admit(found)
             self.glanced = self.threads.timer.now()
-        self.report()
+        with self.late_prices.at_least(0):
+            self.report()
         return not self.is_over()

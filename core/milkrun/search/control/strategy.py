@@ -19,6 +19,7 @@ from milkrun.search.params import (
     BREEDING_FROM,
     CHOICE_SHARE,
     COLDEST,
+    DEAR_LATENESS,
     HOTTEST,
     HURRIED_COLDEST,
     HURRIED_TO_CALM,
@@ -30,17 +31,20 @@ from milkrun.search.params import (
     PLAIN_BREEDING_EFFORT,
     PLAIN_BREEDING_FROM,
     PLENTY,
+    PUNCTUAL_SHARE,
     REHEATED,
     SAVING_FROM,
     SCARCE_TO_AMPLE,
     SEED_REDONE_IN,
     SHIFT_COST_HEAT,
+    SOFTENED_AT,
+    THOROUGH_JOBS,
     TINY_JOBS,
     TINY_ROUND,
     TINY_ROUNDS,
     TRADE_OFF_SHARES,
 )
-from milkrun.search.solutions.objective import Weights
+from milkrun.search.solutions.objective import COST, Weights
 from milkrun.search.solutions.solution import Solution
 from milkrun.search.solutions.trade_offs import share_for_saving_vehicles, trade_offs
 
@@ -107,13 +111,25 @@ class Strategy:
             for found in self._optimise(solution, weights, cooling):
                 self.monitor.admit(found)
 
+    def _improve_best(self, seconds: float, hottest: float) -> None:
+        ends, late_prices = self.timer.now() + seconds, self.monitor.late_prices
+        dear = DEAR_LATENESS * self.threads.searchers[0].stats.aim(COST)[1] / 60 if self.problem.soft else 0.0
+        is_afresh = self.problem.jobs > THOROUGH_JOBS and not self.objective.model.seeds
+        if self.others or not (is_afresh and late_prices.any_below(dear)):
+            self._improve(self.weights, seconds, hottest)
+            return
+        with late_prices.at_least(dear):
+            self._improve(self.weights, PUNCTUAL_SHARE * seconds, hottest)
+        if not self.monitor.is_over():
+            cooling = Cooling(max(ends - self.timer.now(), seconds / 8), HOTTEST, COLDEST, first=SOFTENED_AT)
+            for found in self._anneal(self.archive.best, self.weights, cooling):
+                self.monitor.admit(found)
+
     def _round(self, seconds: float, hottest: float) -> None:
         """Time given to the trade-offs costs the cheapest plan little if there is plenty, and much if there is not."""
         ends, has_plenty = self.timer.now() + seconds, self._effort(seconds) > PLENTY
         share = float(np.interp(self._effort(seconds), SCARCE_TO_AMPLE, TRADE_OFF_SHARES))
-        self._improve(
-            self.weights, seconds * (1 - share * bool(trade_offs(self.objective, self.archive.best))), hottest
-        )
+        self._improve_best(seconds * (1 - share * bool(trade_offs(self.objective, self.archive.best))), hottest)
         aims = trade_offs(self.objective, self.archive.best)
         for number, weights in enumerate(aims):
             if not self.monitor.is_over():
