@@ -6,9 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks import scenarios
+from milkrun.client import Client
 from milkrun_aws.limits import BASE_PATH
+from tests.booking.kit import founding
 from tests.pages import plans
 from tests.pages.planner import EXAMPLES, Planner
+from tests.planning.world import job
 from tests.service.local import KEY, shared_server
 
 KEEP_SOCKETS = """
@@ -112,3 +115,21 @@ def test_a_request_too_large_to_post_is_uploaded(live, tmp_path):
     path.write_text(json.dumps(plans.request_for_everything()) + " " * 7_000_000)
     live.set_input_files("#file", path)
     expect(live.locator("#verdict")).to_contain_text("The request is valid")
+
+
+def test_a_booking_session_is_listed_shown_and_copied(planner, live):
+    session = Client(shared_server().url + BASE_PATH, KEY).create_session(founding())
+    live.get_by_role("link", name="Earlier plans").click()
+    live.get_by_role("link", name=f"Session {session.id[:8]}").click()
+    expect(live.locator("#session-copy")).to_be_disabled()
+
+    session.book(job("A", 10) | {"Address": "1 High Street"}, "s8")
+    planner.press("Refresh")
+    expect(live.locator("#totals")).to_contain_text("1 of 1")
+    live.reload()
+    live.locator(".duty .who").first.click()
+    expect(live.locator("#panel")).to_contain_text("1 High Street")
+
+    planner.wait_for_run("Adjust or hand out a copy")
+    expect(live.locator("#totals")).to_contain_text("1 of 1")
+    session.end()

@@ -129,6 +129,17 @@ def plan(call: Call) -> Reply:
 
 
 @route(
+    f"GET {_SESSION}/plan",
+    "sessionView",
+    "Get a session's plan as the planner's page reads it",
+    {200: Content("The Plan, and its jobs' Details."), 303: _LARGE},
+    errors=(404,),
+)
+def view(call: Call) -> Reply:
+    return _whole(call, _ask(call, "view", {}))
+
+
+@route(
     f"GET {_SESSION}/request",
     "sessionRequest",
     "Get a session as an ordinary request",

@@ -10,7 +10,8 @@ from datetime import UTC, datetime
 
 from milkrun.booking import Session
 from milkrun.booking.setting import Setting, founding_document
-from milkrun.schema import InvalidRequest, MilkrunError
+from milkrun.plan.export.details import details_of, lean
+from milkrun.schema import InvalidRequest, MilkrunError, read_request
 from milkrun.schema.booking import BookingCall, OfferCall, id_of, read_call
 from milkrun.schema.errors import shown
 from milkrun.schema.limits import DAY
@@ -123,6 +124,11 @@ def _cancel(session: Session, data: Document) -> Document:
     return {}
 
 
+def _view(session: Session, _: Document) -> Document:
+    plan, request = session.plan()["Data"]["SolutionSet"][0], session.request()
+    return {"Plan": lean(plan), "Details": details_of(read_request(request) if request["Jobs"] else None)}
+
+
 def _end(session: Session, _: Document) -> Document:
     session.end()
     return {}
@@ -135,6 +141,7 @@ _ACTIONS: dict[str, Callable[[Session, Document], Document]] = {
     "update": Session.update,
     "plan": lambda session, _: session.plan(),
     "request": lambda session, _: session.request(),
+    "view": _view,
     "end": _end,
 }
 

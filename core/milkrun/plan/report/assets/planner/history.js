@@ -28,7 +28,7 @@ async function showHistory() {
   const session = (one) => entry(`#/sessions/${one.SessionId}`, [dated(one), `Session ${one.SessionId.slice(0, 8)}`].filter(Boolean).join(" · "), one.Status && tag(one.Status), one);
   byId("history-view").hidden = false;
   await drawList(byId("runs"), "/v2/runs", "Runs", run);
-  byId("sessions-card").hidden = !(await drawList(byId("sessions"), "/v2/sessions", "Sessions", session).catch(() => false));
+  byId("sessions-card").hidden = !(await drawList(byId("sessions"), "/v2/sessions", "Sessions", session));
 }
 
 /** A session's plan belongs to its bookings, so it is only shown. A copy of it is an ordinary plan. */
