@@ -193,6 +193,13 @@ class Routes:
         return self.splicer.inserted(layout, chain, gaps)
 
     def _install(self, layout: Layout | None, shift: int) -> None:
+        if layout and (grown := self.splicer.grown(layout)) and grown.count:
+            install(self.search, grown)
+            polished = self._draft_of(grown.route.shift)
+            polished.timing = POLISH
+            if walk(polished):
+                install(self.search, polished)
+            return
         draft = layout and self.splicer.walked(layout)
         if not layout or not draft:
             raise Impossible(shift, self.splicer.faults)

@@ -96,6 +96,11 @@ class Splicer:
         """The route with its best start, or None if no plan may have it."""
         return self.searcher.draft() if self._best(layout, [0], [()], POLISH) else None
 
+    def grown(self, layout: Layout) -> Draft | None:
+        """The route, if it is one to which the quick walk, and no other, adds charges or nights."""
+        draft = self.searcher.draft()
+        return draft if self._best(layout, [0], [()], QUICK) and (draft.has_grown or draft.roams) else None
+
     def inserted(self, layout: Layout, chain: Chain, gaps: Sequence[int]) -> Layout | None:
         """Depot visits, charges and nights come too, but only where the route would otherwise break more rules."""
         # A night in front of other jobs would put them off by a day.
