@@ -45,7 +45,7 @@ def is_better(one: Attempt, other: Attempt) -> bool:
 
 @inline
 def takes_pains(draft: Draft) -> bool:
-    return draft.is_thorough or draft.problem.jobs <= 30
+    return draft.is_thorough or draft.aim.painstaking
 
 
 @inline
