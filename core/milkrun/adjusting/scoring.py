@@ -123,13 +123,17 @@ class Scorer:
         self._tasks = defaultdict[str, list[int]](list)
         for number in np.flatnonzero(~array(self.problem.tasks)["past"][: self.problem.jobs]).tolist():
             self._tasks[self.writer.merger.name(self.model.jobs[number].id_string)].append(number)
-        self.searcher.load(self.writer.builder.nothing)  # the plan itself has the fixed parts of routes
-        self.routes.load(self.model.seeds[-1], self.request.output_seconds)
-        for job in stops_of(plan):
-            if (self.routes.route_of[self._tasks[job]] == NONE).any():
-                raise MilkrunError(
-                    f"The plan cannot be adjusted, as the route of {shown(job)} cannot be read back", 409
-                )
+        # A route that an edit has put in the wrong can shut out a later one, which was there before it.
+        for step in (1, -1):
+            self.searcher.load(self.writer.builder.nothing)  # the plan itself has the fixed parts of routes
+            self.routes.load(self.model.seeds[-1][::step], self.request.output_seconds)
+            lost = [job for job in stops_of(plan) if (self.routes.route_of[self._tasks[job]] == NONE).any()]
+            if not lost:
+                break
+        else:
+            raise MilkrunError(
+                f"The plan cannot be adjusted, as the route of {shown(lost[0])} cannot be read back", 409
+            )
         self._known.append((plan["Schedule"], solution := self.searcher.solution()))
         self.writer.write([solution])  # so that the first edit prints only what it changes
 
