@@ -27,19 +27,19 @@ REMEMBERED_PACKINGS = 1 << 17
 class Aim(Struct):
     """The weight of each objective in a route's value."""
 
-    cost: float
-    metres: float
-    carbon: float
-    seconds: float
-    overtime: float
-    shifts: float
-    balance: float
+    cost: float  # on money
+    metres: float  # on distance
+    carbon: float  # on kilograms
+    seconds: float  # on the shifts' length
+    overtime: float  # on its seconds
+    shifts: float  # on their number
+    balance: float  # on the seconds between the longest duty and the shortest
     spread: float  # on the square of a shift's length: steers insertions towards balance
     easing: float  # the share of a shift's fixed value that is charged only as it fills with jobs
     full: float  # the jobs that fill a shift
     lateness: float  # on a job's day, for PlanProfile
-    load_rank: float
-    cram: float
+    load_rank: float  # on the seconds worked by a vehicle that LoadPriority puts last
+    cram: float  # the bonus for a job on a Locking shift
     painstaking: bool  # the walk also tries what seldom helps and takes long
     elastic: bool  # blame measures how far the rules are strained, and not the penalties
     strain_a_minute: float  # and a kilometre. One typical job's worth of lateness or overload is a strain of 1
@@ -49,49 +49,49 @@ class Aim(Struct):
 
 
 class Route(Struct):
-    shift: Int32
-    team: Int32
+    shift: Int32  # the first of its days, and its own number
+    team: Int32  # its drivers
     person: Int32  # NONE when nobody is left, and for mapped drivers unless this one relieves one of them
-    days: Int32
-    jobs: Int32
+    days: Int32  # 0 if it is not in use
+    jobs: Int32  # how many
     crammed: Int32  # the jobs on the runs that are about to be locked
     calls: Int32  # for jobs that may be split
-    faults: Int32
-    metres: int
+    faults: Int32  # the bits of `faults.py`
+    metres: int  # these are its objectives
     seconds: int
     driving: int
     overtime: int
     cost: float
-    penalty: float
+    penalty: float  # as printed
     blame: float  # the penalty, and a little for each breach
     guidance: float  # the part of the value that only steers the search
-    value: float
+    value: float  # under the aim
 
 
 class Duty(Struct):
     """One day of a route."""
 
-    route: Int32
-    first: Int32
+    route: Int32  # its number, or NONE if the shift is free
+    first: Int32  # its first stop
     last: Int32  # one past its last stop: the night that ends it, if there is one
-    origin: Int32
-    destination: Int32
-    start: Int32
+    origin: Int32  # where it starts
+    destination: Int32  # where it ends
+    start: Int32  # when
     end: Int32
     elapsed: Int32  # the part of it that is past
     over: bool  # all of it is past
     driving: Int32  # each person's share
-    working: Int32
-    metres: int
-    before_charge: int
-    after_charge: int
-    charges: bool
+    working: Int32  # its working time
+    metres: int  # driven in it
+    before_charge: int  # the metres up to its first charge
+    after_charge: int  # and since its last
+    charges: bool  # it has one
     stays_out: bool  # it ends with an overnight
     onward: Int32  # the metres of the next journey that are driven by then, or ARRIVED
     layer: Int32  # that journey's
     longest_idle: Int32  # its longest run of breaks and waits
     rests: int  # as in an Attempt
-    rests_known: bool
+    rests_known: bool  # they are from a walk, and not a seed's
     spare_driving: Int32  # these three are kept by the search, for its bounds
     spare_work: Int32
     spare_metres: int
@@ -100,37 +100,37 @@ class Duty(Struct):
 class Placement(Struct):
     """What other routes need to know about a planned job."""
 
-    begin: Int32
+    begin: Int32  # of its work
     end: Int32
-    depot: Int32
-    depot_day: Int32
+    depot: Int32  # that supplies or takes its goods, or NONE
+    depot_day: Int32  # of that visit
     leaves_residue: int  # bit n: it is the last thing out of compartment n
 
 
 class Stop(Struct):
-    task: Int32
-    kind: Int32
+    task: Int32  # the caller gives this alone, and the walk fills in the rest
+    kind: Int32  # the task's
     place: Int32
-    day: Int32
+    day: Int32  # of the plan
     tour: Int32  # how many nights at base come before it
-    work: Int32
-    release: Int32
-    deadline: Int32
-    waited: Int32
+    work: Int32  # the time spent on it
+    release: Int32  # its work may not begin sooner, whatever its windows
+    deadline: Int32  # its work must be over by then, for a job that follows it
+    waited: Int32  # on arrival
     idled: Int32  # the duty's waits and breaks before it begins
     late: Int32  # for a soft window
-    previous_visit: Int32
-    next_visit: Int32
+    previous_visit: Int32  # the nearest depot visit before it, or NONE
+    next_visit: Int32  # and after it
     on: Int32  # the stops at which its goods come on board and leave
     off: Int32
-    loads: Int32
-    unloads: Int32
+    loads: Int32  # how many jobs come on board at a visit
+    unloads: Int32  # and how many leave
     visit: Int32  # the stop that loads a delivery, or unloads a collection
     objections: Int32  # to that visit
     choice: Int32  # how far a backtracking search has come with it
     same_site: bool  # as the stop before it
     unbound: bool  # by opening hours
-    night_may_follow: bool
+    night_may_follow: bool  # the day may end at it
 
 
 class Evening(Struct):
@@ -156,67 +156,67 @@ class Evening(Struct):
 class Ledger(Struct):
     duties: Table[Duty]  # by shift
     shift_of: Grid[Int32]  # person, day
-    route_of: Table[Int32]
-    placements: Table[Placement]
+    route_of: Table[Int32]  # by job, or NONE
+    placements: Table[Placement]  # by job, if the problem is tracked
     held_until: Table[Int32]  # keeps a seed's times while it is being read
     drawn: Cube[int]  # store, day, quantity
     residue: Grid[int]  # route, compartment; the last column is the whole vehicle
-    no_duty: Duty
+    no_duty: Duty  # stands for a day off
 
 
 class Draft(Struct):
     problem: Problem
     ledger: Ledger
     aim: Aim
-    route: Route
+    route: Route  # the caller gives its shift and drivers, and the walk measures it
     replaces: int  # the route whose entries in the ledger do not count
     tolerance: float  # the walk gives up past this much blame
-    timing: int
-    recording: bool
+    timing: int  # QUICK, KEEP or POLISH
+    recording: bool  # the walk lists its events and violations, to be printed
     adds_charges: bool  # the walk may, in a quick timing
     has_grown: bool  # it has added one
     roams: bool  # its nights are not among the stops that the search keeps
     nights_are_new: bool  # the walk has just placed them, and with them the starts
     may_ride: bool  # goods may ride past a dearer depot
     rode: bool  # some did
-    count: int
+    count: int  # of stops
     stops: Table[Stop]
     placements: Table[Placement]  # by stop
-    duties: Table[Duty]
+    duties: Table[Duty]  # by day of the route
 
-    vehicle: Vehicle
+    vehicle: Vehicle  # these three are the route's, kept at hand
     team: Team
     roads: Roads
-    day: int
+    day: int  # of the duty being timed
     clock: Clock
     limits: Limits
-    trial: Attempt
-    kept: Attempt
-    best: Attempt
+    trial: Attempt  # the timing being followed
+    kept: Attempt  # the best for the present start
+    best: Attempt  # the best for any start
     evening: Evening
     charger: Charger
     pauses: Table[Pause]  # of the trial
     is_thorough: bool  # in choosing rests
-    suggestion_count: int
+    suggestion_count: int  # how many suggestions are in use
     suggestions: Table[Suggestion]
     untimed: Route  # as it was before its duties were timed
     eager: bool  # to be late for one window rather than wait for the next
-    had_the_choice: bool
-    position: Table[Int32]
-    tie_seen: Table[int]
-    walks: int
+    had_the_choice: bool  # between those, at some stop
+    position: Table[Int32]  # by job: its stop, if it is in this draft
+    tie_seen: Table[int]  # by tie: the walk that last checked it
+    walks: int  # a count, which stamps that
     change: Grid[int]  # stop, quantity
-    items: Table[Int32]
+    items: Table[Int32]  # stops, in the order that a backtracking search takes them
     first_item: int  # those before it have left, and left nothing behind
-    job_keys: Table[int]
+    job_keys: Table[int]  # random numbers, for the hash of a load
     packings: Table[int]  # loads tried before: a hash of the load, with 1 in its last bit if it fitted
     portions: Grid[float]  # stop, compartment
-    used: Table[float]
-    residue: Table[int]
+    used: Table[float]  # by quantity: the share of a compartment that is taken
+    residue: Table[int]  # by compartment: the bits of what it last held
 
-    event_count: int
+    event_count: int  # how many events are in use
     events: Table[Event]
-    violation_count: int
+    violation_count: int  # and violations
     violations: Table[Violation]
     costs: Table[float]  # by part
 

@@ -16,7 +16,7 @@ from milkrun.search.state.structs import Search, Snapshot
 
 class Decomposition(Struct):
     route_owner: Table[Int32]  # by shift
-    job_owner: Table[Int32]
+    job_owner: Table[Int32]  # the region of each job, or NONE
 
 
 @entry

@@ -11,9 +11,9 @@ from milkrun.problem.tables import NONE
 
 
 class IndexSet(Struct):
-    count: int
+    count: int  # how many of `items` are members
     items: Table[Int32]
-    position: Table[Int32]
+    position: Table[Int32]  # by number: where it is in `items`, or NONE
 
 
 def new_index_set(size: int, items: Iterable[int] = ()) -> IndexSet:

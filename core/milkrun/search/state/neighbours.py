@@ -10,16 +10,16 @@ NO_ROAD = 1e15
 
 class Neighbour(Struct):
     job: Int32
-    metres: Int32
+    metres: Int32  # the shorter way, there or back
 
 
 class Nearness(Struct):
-    places: Table[Int32]
-    layer: int
+    places: Table[Int32]  # by job
+    layer: int  # of the matrices
     wait_weight: float  # in metres a second
-    late_weight: float
-    neighbours: Grid[Int32]
-    distances: Grid[float]
+    late_weight: float  # the same
+    neighbours: Grid[Int32]  # job, rank
+    distances: Grid[float]  # job, rank
 
 
 @inline
