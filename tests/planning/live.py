@@ -37,6 +37,7 @@ def lawful_request(seed, way):
     body["MaximumIterations"] = ITERATIONS
     for driver in body["Drivers"] if way == REPORTED else []:  # totals cannot tell of half a split break
         driver["DrivingBreakPartTwo"] = driver.get("DrivingBreakDuration", "45m")
+        driver.pop("Breaks", None)  # a delay that passes over one's window is in the past, and so no violation
     # Where a wait is work, a delay could itself be what misses a break.
     for key in ("PlanAllJobs", "CurrentDateTime") + ("WaitsCountAsBreaks",) * (way == REPORTED):
         body.pop(key, None)
@@ -151,13 +152,16 @@ class Day:
     def _up_to(self, actions, opening, now):
         """What had been done when the shift resumed, and a wait until then."""
         free, state, done = opening["start"], opening["Underway"], set(self.plan["DoneJobs"])
+        split = {job["IdString"] for job in self.body["Jobs"] if job.get("CanSplitOverVehicles")}
         on_board, count, until = set(state["OnBoard"]), 0, -DAY
         for action in with_whole_journeys(timed(action) | {"at": i} for i, action in enumerate(actions)):
             kind, start, end, count = action["kind"], action["start"], action["end"], action["at"]
             if kind in ("SHIFTEND", "DEBRIEF") and count >= len(actions) - 2:
                 self.excused.add("wrong duration")  # the shift had ended, so it had unloaded in no time
                 break
-            if kind in (*SERVICES, "LOAD_UNLOAD"):
+            if split & {action.get("JobId"), *action.get("Parts", ())}:  # its id does not tell which part is meant
+                has_happened = start < now or (start < free and not self.has_slipped)
+            elif kind in (*SERVICES, "LOAD_UNLOAD"):
                 has_happened = action.get("JobId") in (None, *done) and {*action.get("Load", [])} <= on_board | done
                 has_happened &= start <= free and not on_board & {*action.get("Unload", [])}
             else:
