@@ -19,7 +19,7 @@ def handlings(plan, duty, aboard):
         name = action.get("IdString")
         off = [plan.request.pickup_of.get(name, name)] if action["kind"] == "DELIVER" else action.get("Unload", [])
         on = [name] if action["kind"] == "COLLECT" else action.get("Load", [])
-        aboard = set(aboard) - set(off) | set(on)
+        aboard = aboard - set(off) | set(on)
         returns = (*returns, plan.request.jobs[name].get("ReturnQuantities", [])) if name else ()
         yield Handling(duty, action, off, on, aboard, _holds(duty, action, aboard), returns)
 

@@ -22,7 +22,8 @@ def _vehicle(plan, duties):
             last_off, residues = set(), [set()] * most
         day = duty.day
         if duty.resumed:  # the stitched days check what came before
-            last_off, residues, (*_, aboard, holds) = set(), [set()] * most, resumed_with(duty)
+            start = resumed_with(duty)
+            last_off, residues, aboard, holds = set(), [set()] * most, start.aboard, start.holds
         for step in handlings(plan, duty, aboard):
             who = f"{duty} at {step.action['StartTime']}"
             last_off = set(map(type_of, step.off)) or last_off

@@ -46,8 +46,9 @@ class TourLoader:
             is_given = NONE not in (tour.driver, tour.person)
             yield from ((mapped, one) for one in sorted([NONE, *reliefs], key=lambda one: not is_given or one != own))
             return
-        if self.is_locked(tour) and tour.driver != NONE and not self._free_people(tour, tour.driver):
-            yield tour.driver, NONE  # the seed had nobody for it either, and its times are that driver's
+        if self.is_locked(tour) and tour.driver != NONE:  # it keeps its driver, even if nobody is free for it
+            yield tour.driver, [*self._free_people(tour, tour.driver), NONE][0]
+            return
         suits = array(problem.team_suits_vehicle)[array(problem.vehicles).kind[tour.vehicle]]
         for driver in sorted(range(problem.drivers), key=lambda driver: (driver != tour.driver, not suits[driver])):
             yield from ((driver, person) for person in self._free_people(tour, driver)[:1])
