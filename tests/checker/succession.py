@@ -13,6 +13,8 @@ def check(plan):
 def _vehicle(plan, duties):
     type_of, most, day = plan.request.type_of, max(len(rooms(duty.vehicle)) for duty in duties), 1
     prior = [{hold.get("PriorJobType")} - {None} for hold in duties[0].vehicle.get("Compartments") or []]
+    if plan.done and duties[0].vehicle.get("SequenceGroupId"):  # a linked shift that is over may have carried more
+        prior = []
     residues = prior + [set()] * (most - len(prior))
     last_off, aboard, holds = set().union(*residues), set(), [{}] * most
     for duty in duties:

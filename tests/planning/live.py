@@ -164,6 +164,8 @@ class Day:
             elif kind in (*SERVICES, "LOAD_UNLOAD"):
                 has_happened = action.get("JobId") in (None, *done) and {*action.get("Load", [])} <= on_board | done
                 has_happened &= start <= free and not on_board & {*action.get("Unload", [])}
+            elif kind == "TRAVEL" and start < now < end <= free:  # one with a night in it is finished as planned
+                has_happened = action["EndLatLon"] == opening["StartLatLon"] != action["StartLatLon"]
             else:
                 has_happened = start < now and end <= (now if kind in ("TRAVEL", "WAIT") else free)
             if not has_happened:
@@ -178,7 +180,9 @@ class Day:
         whole["Objectives"] = {"Penalties": len(self.violations)}
         found = inspect(self.body, whole, RULES)
         faults = [error for error in found.errors if not any(words in error for words in self.excused)]
-        faults += [breach for breach in found.unreported(self.violations) if "is early" not in breach]
+        done, rules = set(self.plan.get("DoneJobs", [])), self.body.get("JobConstraints", [])
+        met = ["is early", *(f"{names}: planned in part" for _, _, *names in rules if done & set(names))]
+        faults += [breach for breach in found.unreported(self.violations) if not any(words in breach for words in met)]
         assert not faults, faults[:3]
 
 

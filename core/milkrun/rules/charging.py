@@ -10,7 +10,7 @@ from milkrun.rules.breaks import await_clock_break, next_segment, shortfall, spe
 from milkrun.rules.clock_breaks import soonest_open
 from milkrun.rules.draft import Draft, Duty, given_up
 from milkrun.rules.layout import heading_after, road_metres
-from milkrun.rules.locks import locked_stop, take_kept_breaks
+from milkrun.rules.locks import count_as_kept, locked_stop, take_kept_breaks
 from milkrun.rules.pauses import rest_before
 from milkrun.rules.ranges import charge_rate
 from milkrun.rules.rest_choices import AS_DUE, CLOCK_BREAK, pause_here
@@ -77,7 +77,9 @@ def unplug(draft: Draft, duty: Duty) -> None:
         least = most = min(locked_stop(draft, index).charged, clock.battery_used)
     ready, clock.plugged_in = since + math.ceil(least / rate - 1e-9), NONE
     take_kept_breaks(draft, index, min(ready, clock.now + 1 + draft.problem.shifts[draft.route.shift].rounding))
+    taken = clock.breaks_taken
     _stand_until(draft, ready)
+    count_as_kept(draft, clock.breaks_taken - taken)
     added = max(least, min(most, int((clock.now - since) * rate)))
     clock.battery_used -= added
     if draft.recording:

@@ -73,6 +73,14 @@ def take_kept_breaks(draft: Draft, index: int, moment: int) -> None:
         _take_next_break(draft)
 
 
+@kernel
+def count_as_kept(draft: Draft, taken: int) -> None:
+    """So many breaks have just fallen due, and they stand for those that the seed had by now."""
+    for _ in range(taken):
+        if _breaks_left(draft) and _next_break(draft).start < draft.clock.now:
+            draft.clock.kept_breaks += 1
+
+
 @entry
 def keep_time(draft: Draft, index: int) -> None:
     """Rests and waits at a locked stop as the seed does."""
