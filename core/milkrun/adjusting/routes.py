@@ -20,7 +20,7 @@ from milkrun.rules.walk import walk
 from milkrun.search.construction.tour_loader import TourLoader
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.params import CREWS_TRIED
-from milkrun.search.routes.edit import draft_of, install
+from milkrun.search.routes.edit import SLIGHT_BLAME, draft_of, install
 from milkrun.search.routes.snapshots import recount
 from milkrun.search.state.journal import commit
 from milkrun.search.state.structs import Search
@@ -70,7 +70,10 @@ class Routes:
         for tour in tours:
             if not any(is_job(self.problem, stop.task) for stop in tour.stops):
                 continue
-            draft = self.loader.walk(tour, next(self.loader.crews(tour), (max(tour.driver, 0), NONE)), ANY_PENALTY)
+            crew = next(self.loader.crews(tour), (max(tour.driver, 0), NONE))
+            # Strictly first, as the solver did: the tolerance decides which of two equal sets of breaks is met first.
+            draft = self.loader.walk(tour, crew, SLIGHT_BLAME) if to_the_second else None
+            draft = draft or self.loader.walk(tour, crew, ANY_PENALTY)
             if draft:
                 install(self.search, draft)
                 commit(self.search)
