@@ -34,7 +34,8 @@ def _is_understood(body):
         *(item for key in ("Depots", "Drivers", "Vehicles", "Jobs", "VehicleProfiles") for item in body[key]),
     ]
     takes_no_extra = all(job.get("FixedVisitDuration") == job.get("LoadTime") == "0s" for job in body["Jobs"])
-    return takes_no_extra and all(set(item) <= KNOWN_KEYS for item in items)
+    has_one_room = not any(isinstance(room, dict) for van in body["Vehicles"] for room in van.get("Capacities", [{}]))
+    return takes_no_extra and has_one_room and all(set(item) <= KNOWN_KEYS for item in items)
 
 
 def _has_room(vehicle, trip):

@@ -8,6 +8,7 @@ import milkrun
 from benchmarks.scenarios import KINDS, make
 from milkrun.jit import array
 from milkrun.problem.model import build_model
+from milkrun.problem.tables import DEPOT
 from milkrun.rules.draft import QUICK
 from milkrun.rules.walk import walk
 from milkrun.schema import read_request
@@ -44,9 +45,13 @@ def tasks_of(searcher, route):
 
 
 def walked(searcher, route, tasks):
-    """The draft of these tasks in the route's place, if it holds and none of them is idle."""
+    """The draft of these tasks in the route's place, if it holds with no idle depot visit and no further night."""
     draft, old = searcher.draft(), array(searcher.search.routes)[route]
     draft.route.shift, draft.route.team, draft.route.person = route, old.team, old.person
     draft.count, draft.replaces, draft.tolerance, draft.timing = len(tasks), route, SLIGHT_BLAME, QUICK
     array(draft.stops).task[: len(tasks)] = tasks
-    return draft if walk(draft) and draft.count == len(tasks) else None
+    if not walk(draft):
+        return None
+    kinds = array(searcher.problem.tasks).kind
+    kept, given = (np.sum(kinds[stops] <= DEPOT) for stops in (array(draft.stops).task[: draft.count], tasks))
+    return draft if kept == given and draft.route.days <= old.days else None

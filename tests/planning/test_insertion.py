@@ -37,11 +37,11 @@ def shapes(searcher, route, job):
             yield f"{KIND_NAMES[task.kind]} with a depot visit", [*tasks[:position], *stops, *tasks[position:]]
 
 
-def trials(body, padded=False):
+def trials(body, share=3, padded=False):
     """For some jobs and each route alone: the kinds of insertion that the walk accepts, and whether one is found."""
     searcher = searcher_for(body)
     search, tasks = searcher.search, array(searcher.problem.tasks)
-    for job in searcher.unplanned().tolist()[::3]:
+    for job in searcher.unplanned().tolist()[::share]:
         place_job(search, job, IF_LEGAL)
     search.mode.padding, search.mode.most_routes = padded, 0
     searcher.load(searcher.solution())
@@ -70,7 +70,8 @@ def test_every_kind_of_insertion_is_found_under_mixes_of_rules():
 
 @pytest.mark.parametrize("number", range(len(RULES)), ids=list(RULES))
 def test_every_insertion_is_found_under_each_rule(number):
-    outcomes = list(trials(planted(number, largest=40)[1]))
+    body = planted(number, largest=40)[1]
+    outcomes = [outcome for share in (2, 3, 7) for outcome in trials(body, share)]
     assert outcomes and all(found for _, found in outcomes), outcomes
 
 

@@ -4,8 +4,9 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from unittest import mock
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, unquote
 
+import polyline
 import pytest
 
 from milkrun.schema import read_request
@@ -18,7 +19,7 @@ class GridOsrm(BaseHTTPRequestHandler):
     def do_GET(self):
         path, _, query = self.path.partition("?")
         options = parse_qs(query)
-        places = [[float(part) for part in pair.split(",")[::-1]] for pair in path.split("/")[-1].split(";")]
+        places = polyline.decode(unquote(path.split("/")[-1])[len("polyline6(") : -1], 6)
         sources, targets = (
             [places[int(n)] for n in options[side][0].split(";")] if side in options else places
             for side in ("sources", "destinations")

@@ -121,12 +121,12 @@ STOP_MOVE_REACH = 3  # positions
 # Making room
 SQUEEZE_SHARES = (0.15, 0.6)  # of a round: at first, and if few jobs are then out, as those outrank any cost
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
-FIRST_TURN, TURN_GROWTH = 0.02, 1.3  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
+FIRST_TURN, TURN_GROWTH = 0.02, 1.4  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
 MOST_FORCED = 100  # with more jobs out the fleet is too small, unless roads are what they lack
 SHORT_CUT = 0.9  # of the direct way; rounding alone never saves this much
 MOST_BASES, MOST_WAYS = 50, 1000  # places, in looking for short cuts
 SMALL_ROUTE_SHAKE = 1.5  # so that the route given up is not always the same
-RELIEF_HEATS = (0.3, 0.002)  # in strain, of which a job's worth of overload is 1. An exact fit needs the cold end
+RELIEF_HEATS = (0.12, 0.003)  # in strain. More heat melts a good plan, and an exact fit needs the cold end
 RELIEF_COST_HEAT = 3.0  # hops: enough to keep the routes compact
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
 RELIEF_WORK, WALKED_TRADE_WORK = 120, 12  # in proposals: an iteration takes about as long as one of the annealing
