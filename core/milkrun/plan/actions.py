@@ -12,6 +12,7 @@ from milkrun.jit import array
 from milkrun.plan.cargo import Cargo, plain_numbers
 from milkrun.problem.fleet import home_of
 from milkrun.problem.model import Model
+from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.states import State
 from milkrun.problem.tables import CHARGE, DAY, DEPOT, DROP, NONE, OPEN
 from milkrun.rules.draft import BREAK, BRIEF, DEBRIEF, TRAVEL, WAIT, WORK, Draft
@@ -164,7 +165,7 @@ class ActionWriter:
                 or self._clock(event.start) != self._clock(event.end)
             ):
                 self._add(PAUSE_NAMES[event.kind], event.start, event.end, _at(self.here))
-        elif self.kinds[event.stop] < DEPOT:
+        elif is_job_kind(self.kinds[event.stop]):
             return self._write_site(position)
         else:
             self._write_depot(event)

@@ -10,7 +10,8 @@ import numpy as np
 from milkrun.jit import array, entry
 from milkrun.plan.merging import Merger
 from milkrun.plan.wording import WORDINGS
-from milkrun.problem.tables import COLLECT, DAY, DEFAULT_LATEST_START, NONE, OPEN, TOO_FAR
+from milkrun.problem.numbering import needs_depot
+from milkrun.problem.tables import DAY, DEFAULT_LATEST_START, NONE, OPEN, TOO_FAR
 from milkrun.rules import faults
 from milkrun.rules.stock import has_stock
 from milkrun.schema.checks.slips import lack_of_drivers
@@ -24,7 +25,7 @@ NAMES_SHOWN = 8
 @entry
 def _is_out_of_stock(search: Search, job: int) -> bool:
     problem, handled = search.problem, False
-    for depot in range(problem.depots if problem.stocked and problem.tasks[job].kind <= COLLECT else 0):
+    for depot in range(problem.depots if problem.stocked and needs_depot(problem.tasks[job].kind) else 0):
         for day in range(problem.days if problem.handles[job, depot] else 0):
             handled = True
             if has_stock(problem, search.ledger, job, depot, day):

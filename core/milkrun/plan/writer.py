@@ -15,8 +15,9 @@ from milkrun.plan.cargo import plain_number, plain_numbers
 from milkrun.plan.merging import Merger
 from milkrun.plan.reasons import Reasons
 from milkrun.plan.wording import WORDINGS
+from milkrun.problem.numbering import is_job, is_job_kind
 from milkrun.problem.remaining import MARKER
-from milkrun.problem.tables import DEPOT, NONE
+from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, Duty, Route
 from milkrun.rules.layout import crew_member
@@ -74,7 +75,7 @@ class PlanWriter:
             duties.append(array(draft.duties)[: draft.route.days].copy())
             violations += self.violations(shift, draft)
             stops = array(draft.stops)[: draft.count]
-            by_day += np.bincount(stops.day[(stops.kind < DEPOT) & ~past[stops.task]], minlength=len(by_day))
+            by_day += np.bincount(stops.day[is_job_kind(stops.kind) & ~past[stops.task]], minlength=len(by_day))
         # The totals are those of the very walks that were printed.
         solution = replace(searcher.solution(), routes=routes, duties=np.concatenate(duties))
         unplanned = sorted(
@@ -170,7 +171,7 @@ class PlanWriter:
         for fault, stop, day, amount, penalty in array(draft.violations)[: draft.violation_count].tolist():
             task = NONE if stop == NONE or fault == faults.OVERLOAD else int(array(draft.stops).task[stop])
             about, subject = {"VehicleId": vehicle, "Day": day + 1}, f"Vehicle {vehicle} on day {day + 1}"
-            if NONE < task < self.problem.jobs and self._name(task)[0] != MARKER:
+            if task != NONE and is_job(self.problem, task) and self._name(task)[0] != MARKER:
                 about["JobId"], subject = self._name(task), f"Job {self._name(task)} on vehicle {vehicle}"
             elif task != NONE and (depot := array(self.problem.tasks).depot[task]) != NONE:
                 subject += f" at depot {self.request.depots[depot].id_string}"

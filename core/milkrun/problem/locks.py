@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.printed import PAUSES, Gazetteer, Step
 from milkrun.problem.remaining import Remaining, is_closed
 from milkrun.problem.runs import Cut, cut_at_lock
@@ -83,7 +84,7 @@ class Locks:
             elif first not in self.openings:
                 opening = Opening(replace(tour, stops=[], starts=[], steps=[]))
                 self._lock(tour, until, opening, None)
-                if any(self.kinds[stop.task] < DEPOT for stop in opening.tour.stops):
+                if any(is_job_kind(self.kinds[stop.task]) for stop in opening.tour.stops):
                     self.openings[first] = opening
 
     def _base(self, tour: Tour, journey: Step | None) -> int:
@@ -95,7 +96,7 @@ class Locks:
 
     def _is_to_come(self, stop: SeedStop, tour: Tour, state: State | None) -> bool:
         kind = self.kinds[stop.task]
-        if kind < DEPOT:
+        if is_job_kind(kind):
             return stop.task not in self.taken
         if state and (tour.day + stop.day < state.day or (kind == CHARGE and stop.begin < state.free)):
             return False
@@ -112,7 +113,7 @@ class Locks:
             ahead = (stop._replace(day=0) for stop in tour.stops if stop.task == own.stops[-1].task)
             own.stops[-1] = next((stop for stop in ahead if stop.step < cut.steps), own.stops[-1])
         for stop in stops:
-            if self.kinds[stop.task] < DEPOT and stop.task in self.taken:
+            if is_job_kind(self.kinds[stop.task]) and stop.task in self.taken:
                 continue
             if keeps_times:
                 opening.ways[len(own.stops)] = self._way_to(tour, stop, own.stops[-1].step if own.stops else 0, state)
@@ -210,7 +211,7 @@ class Locks:
                     loads_more = not self.taken.issuperset(stop.moves)
                     is_wanted = (loads_more and not opening.is_open) if is_fixed else bool(stop.moves)
                 else:
-                    is_wanted = stop.task not in self.taken if kind < DEPOT else kind == NIGHT or not is_fixed
+                    is_wanted = stop.task not in self.taken if is_job_kind(kind) else kind == NIGHT or not is_fixed
                     is_wanted &= kind != CHARGE or stop.begin >= self.now
                 if is_wanted and stop.day - skipped >= len(own.starts) - 1:
                     stops.append(stop._replace(day=stop.day - skipped))

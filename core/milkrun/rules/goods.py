@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, DROP, NIGHT, NONE, PICKUP, QUANTITY_UNIT
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, breach, charge_penalty, forbid, position_of, strain
@@ -43,7 +44,7 @@ def assign_goods(draft: Draft) -> None:
 def _has_job_after(draft: Draft, index: int) -> bool:
     """On the same day."""
     for later in range(index + 1, draft.count):
-        if draft.stops[later].kind < DEPOT or draft.stops[later].kind == NIGHT:
+        if is_job_kind(draft.stops[later].kind) or draft.stops[later].kind == NIGHT:
             return draft.stops[later].kind != NIGHT
     return False
 
@@ -65,7 +66,7 @@ def check_carrying(draft: Draft) -> None:
         if vehicle.whole_loads and emptying and boarding:
             breach(draft, faults.ORDER, index)
         aboard += boarding
-        served = stop.kind < DEPOT or (served and stop.kind != NIGHT)
+        served = is_job_kind(stop.kind) or (served and stop.kind != NIGHT)
         if (
             stop.kind == DEPOT
             and leaving + boarding

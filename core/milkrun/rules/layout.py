@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, inline, kernel
-from milkrun.problem.numbering import depot_task
+from milkrun.problem.numbering import depot_task, is_job_kind
 from milkrun.problem.tables import (
     BEST_DEPOT,
     CHARGE,
@@ -144,7 +144,7 @@ def lay_out(draft: Draft) -> None:
         stop.kind, stop.place, stop.day, stop.previous_visit = task.kind, place, first_day + days, visit
         stop.work, stop.late, stop.loads, stop.unloads, stop.on, stop.off = 0, 0, 0, 0, NONE, NONE
         stop.release, stop.deadline, stop.same_site, stop.unbound = -NEVER, NEVER, False, False
-        if task.kind < DEPOT:
+        if is_job_kind(task.kind):
             draft.position[stop.task] = index
             jobs += 1
         elif task.kind == DEPOT:
@@ -243,7 +243,7 @@ def check_access(draft: Draft) -> None:
         task = problem.tasks[stop.task]
         if task.past:
             continue
-        if stop.kind < DEPOT:
+        if is_job_kind(stop.kind):
             barred = problem.barred[stop.task, kind]
             if task.vehicle not in (NONE, vehicle) or task.day not in (NONE, stop.day):
                 forbid(draft, faults.NO_SHIFT)

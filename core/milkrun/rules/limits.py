@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline
-from milkrun.problem.tables import DEPOT, NEVER, NIGHT, NONE
+from milkrun.problem.numbering import is_job_kind
+from milkrun.problem.tables import NEVER, NIGHT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, charge_penalty
 from milkrun.rules.service import continues_call
@@ -56,7 +57,7 @@ def count_jobs(draft: Draft) -> None:
     allowed = max(most, jobs)
     for index in range(draft.count):
         stop = draft.stops[index]
-        if stop.kind < DEPOT and not problem.tasks[stop.task].past and not continues_call(draft, index):
+        if is_job_kind(stop.kind) and not problem.tasks[stop.task].past and not continues_call(draft, index):
             jobs += 1
             draft.route.calls += problem.terms[stop.task].whole != NONE
         if stop.kind == NIGHT or index + 1 == draft.count:

@@ -8,6 +8,7 @@ followed by the same steps as in the walk, which then checks the result like any
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import DEPOT, NEVER, NONE, OPEN
 from milkrun.rules import faults
 from milkrun.rules.daily_hours import start_window
@@ -58,7 +59,7 @@ def _bounds_of_day(draft: Draft, first: int, shift: int) -> tuple[int, int]:
     for index in range(first, draft.count):
         task = problem.tasks[draft.stops[index].task]
         reloaded |= task.kind == DEPOT and jobs > 0 and not vehicle.reloads
-        if task.kind < DEPOT and not task.past:
+        if is_job_kind(task.kind) and not task.past:
             jobs += 1
             least = index + 1 if task.day == draft.day else least
             if task.day > draft.day or jobs > vehicle.most_jobs or reloaded:
@@ -255,7 +256,7 @@ def _waits_for_first_job(draft: Draft) -> bool:
     """The best tour's first day does no job."""
     jobs = 0
     for index in range(draft.evening.best_duties[0].last):
-        jobs += draft.stops[index].kind < DEPOT
+        jobs += is_job_kind(draft.stops[index].kind)
     return jobs == 0
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import DEPOT, NEVER, NONE, Problem
+from milkrun.problem.numbering import is_job_kind
+from milkrun.problem.tables import NEVER, NONE, Problem
 from milkrun.rules.draft import CHANGES, NOT_PREFERRED, SERVICE_TIME, Draft, pay
 
 
@@ -31,7 +32,7 @@ def pay_for_shifts(draft: Draft) -> None:
     problem, route = draft.problem, draft.route
     for index in range(draft.count):
         stop = draft.stops[index]
-        if stop.kind < DEPOT:
+        if is_job_kind(stop.kind):
             shift = route.shift + stop.day - problem.shifts[route.shift].day
             pay(draft, NOT_PREFERRED, _not_preferred_price(problem, stop.task, shift))
             pay(draft, CHANGES, _change_price(problem, stop.task, shift))
@@ -40,7 +41,7 @@ def pay_for_shifts(draft: Draft) -> None:
 @entry
 def pay_for_service(draft: Draft) -> None:
     for index in range(draft.count):
-        if draft.stops[index].kind < DEPOT:
+        if is_job_kind(draft.stops[index].kind):
             pay(draft, SERVICE_TIME, draft.vehicle.per_service_second * draft.stops[index].work)
 
 

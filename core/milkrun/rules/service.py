@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import CHARGE, DAY, DEPOT, NEVER, NIGHT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, forbid
@@ -22,7 +23,7 @@ def _visit_time(draft: Draft, index: int) -> int:
 @inline
 def continues_call(draft: Draft, index: int) -> bool:
     """This stop and the one before it are parts of one job, and so are one action."""
-    if not draft.problem.split or index == 0 or draft.stops[index - 1].kind >= DEPOT:
+    if not draft.problem.split or index == 0 or not is_job_kind(draft.stops[index - 1].kind):
         return False
     whole = draft.problem.terms[draft.stops[index].task].whole
     return whole != NONE and whole == draft.problem.terms[draft.stops[index - 1].task].whole
@@ -63,7 +64,7 @@ def time_stops(draft: Draft) -> None:
         task = tasks[stop.task]
         if task.past:
             stop.unbound = True
-        elif stop.kind < DEPOT:
+        elif is_job_kind(stop.kind):
             stop.same_site = index > 0 and tasks[draft.stops[index - 1].task].site == task.site
             own_fixed, service = durations_of(draft, stop.task)
             fixed = max(fixed, own_fixed)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import inline, kernel
-from milkrun.problem.tables import DEPOT, NONE, UNLIMITED, Problem
+from milkrun.problem.numbering import is_job_kind
+from milkrun.problem.tables import NONE, UNLIMITED, Problem
 from milkrun.rules.draft import Draft, Ledger, Placement
 
 
@@ -51,12 +52,12 @@ def redraw_replaced(draft: Draft, sign: int) -> None:
     ledger = draft.ledger
     for index in range(draft.count if draft.replaces != NONE else 0):
         job = draft.stops[index].task
-        if draft.stops[index].kind < DEPOT and ledger.route_of[job] == draft.replaces:
+        if is_job_kind(draft.stops[index].kind) and ledger.route_of[job] == draft.replaces:
             draw_stock(draft.problem, ledger, job, ledger.placements[job], sign)
 
 
 @inline
 def undraw_draft(draft: Draft) -> None:
     for index in range(draft.count):
-        if draft.stops[index].kind < DEPOT:
+        if is_job_kind(draft.stops[index].kind):
             draw_stock(draft.problem, draft.ledger, draft.stops[index].task, draft.placements[index], -1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import depot_task
+from milkrun.problem.numbering import depot_task, is_job_kind
 from milkrun.problem.tables import ARRIVED, BEST_DEPOT, CHARGE, DEPOT, NEVER, NONE, OPEN
 from milkrun.rules import faults
 from milkrun.rules.breaks import spend
@@ -67,11 +67,11 @@ def _serve(draft: Draft, duty: Duty, index: int) -> None:
         keep_time(draft, index)
     arrive(draft, index)
     stop.waited, stop.idled = draft.trial.waited - waited, draft.trial.waited + draft.trial.breaks
-    if draft.problem.soft and stop.kind < DEPOT:
+    if draft.problem.soft and is_job_kind(stop.kind):
         note_lateness(draft, index)
     closes = opening(draft, index, clock.now)[1]
     minutes = _must_be_by(draft, clock.now, closes) / 60
-    if minutes and (stop.kind >= DEPOT or closes == -NEVER):
+    if minutes and (not is_job_kind(stop.kind) or closes == -NEVER):
         breach(draft, faults.LATE, index)
     elif minutes:
         penalty = vehicle.late_job_penalty + minutes * vehicle.late_minute_penalty

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import DEPOT, NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.chargers import add_charge, plug_in_first
@@ -91,7 +92,7 @@ def _count_crammed(draft: Draft) -> None:
     for index in range(draft.count):
         stop = draft.stops[index]
         start = draft.placements[index].begin if stop.kind == DEPOT else start
-        draft.route.crammed += stop.kind < DEPOT and start < until and not draft.problem.tasks[stop.task].past
+        draft.route.crammed += is_job_kind(stop.kind) and start < until and not draft.problem.tasks[stop.task].past
 
 
 @inline
