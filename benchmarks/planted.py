@@ -7,7 +7,7 @@ import sys
 from collections import Counter
 
 import milkrun
-from tests.planning.planted.requests import planted
+from tests.planning.planted.requests import Undrawable, planted
 from tests.planning.solving import solve_until_full
 
 from .tables import show
@@ -23,7 +23,11 @@ def main() -> None:
     milkrun.warm_up()
     tried, full = Counter[str](), Counter[str]()
     for number in range(args.first, args.first + args.requests):
-        names, body = planted(number)
+        try:
+            names, body = planted(number)
+        except Undrawable as reason:
+            print(f"{number} is left out: {reason}", file=sys.stderr, flush=True)
+            continue
         left = solve_until_full(body, args.seconds, threads=args.threads).unplanned
         tried.update(["all", *names])
         full.update([] if left else ["all", *names])

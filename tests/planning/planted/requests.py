@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from itertools import count
 from random import Random
 
 import milkrun
@@ -15,6 +14,10 @@ from .rules import CLASHES, RULES
 
 SPARE_ROOM = (1, 1.01, 1.03)
 MOST_DRAWS = 20
+
+
+class Undrawable(Exception):
+    """The rules leave no plan that both allow, or hardly any."""
 
 
 def rules_for(number):
@@ -119,7 +122,7 @@ def planted(number, largest=300):
     """The rules of that request, and the request. A draw whose plan breaks one of its own rules is made again."""
     rng, names = Random(number), rules_for(number)
     size = round(30 * (largest / 30) ** rng.random())
-    for attempt in count():
-        assert attempt < MOST_DRAWS, f"no plan was drawn that obeys {names}"
+    for _ in range(MOST_DRAWS):
         if body := _attempt(rng, names, size):
             return names, body
+    raise Undrawable(f"no plan was drawn that obeys {names}")

@@ -449,3 +449,28 @@ def nights_en_route(d):
     plan = yield
     nights = (sum(action["ActionType"] == "OVERNIGHT" for action in entry["Actions"]) for entry in plan.schedule)
     d.drivers[0]["MaximumOvernightsNumber"] = max(nights)
+
+
+@rule
+def split_rests(d):
+    """A call in the evening leaves under 11 hours until morning, so the long wait for it must be part of the rest."""
+    d.days = max(d.days, 2)
+    d.driver_keys |= {"MinimumRestPeriodDaysPerWeek": 0, "ShiftLateStartTime": "6h", "MaximumWorkingTime": "15h"}
+    d.vehicle_keys |= {"MaximumWorkingTime": "16h"}
+    yield
+    for shift in d.shifts:
+        for one in shift.jobs:
+            one["PossibleDays"] = [shift.day]
+        if shift.day == 1:
+            shift.jobs[-1]["TimeWindows"] = [{"Day": 1, "Windows": [["19h", "20h"]]}]
+
+
+@rule
+def relief_drivers(d):
+    """The mapped driver is two people for each vehicle, and nobody has the hours for all three days."""
+    d.days, d.minutes = 3, (25, 35)
+    d.driver_keys |= {"MaximumWeeklyWorkingTime": "12h"}
+    yield
+    for day in d.drivers[0]["Availability"]:
+        day["Number"] *= 2
+    d.keys["VehicleDriverMap"] = [{"VehicleId": vehicle["IdString"], "DriverId": "P"} for vehicle in d.vehicles]
