@@ -26,7 +26,9 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--seconds", nargs="+", type=float, default=[30], help="several make a plot")
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=1, help="runs of each solver to average")
-    parser.add_argument("--solvers", default=",".join(["milkrun", *PEERS]), help="milkrun:NAME picks an Algorithm")
+    parser.add_argument(
+        "--solvers", default=",".join(["milkrun", *PEERS]), help="also milkrun:ALGORITHM, milkrun:loading"
+    )
     parser.add_argument("--out", type=Path, help="a folder for race.md, race.json and race.svg")
     args = parser.parse_args()
     args.solvers, args.instances = args.solvers.split(","), instances.find(args.instances)

@@ -29,7 +29,7 @@ class Result:
 
 
 def run(solver: str, instance: Instance, seconds: float, cores: int, seed: int = 0) -> Result:
-    """`solver` is a peer, `milkrun`, or `milkrun:ALGORITHM`."""
+    """`solver` is a peer, `milkrun`, or `milkrun:VARIANT`."""
     began, cost, remark = time.monotonic(), None, ""
     try:
         cost = score(instance, _routes(solver, instance, seconds, cores, seed))
@@ -41,9 +41,9 @@ def run(solver: str, instance: Instance, seconds: float, cores: int, seed: int =
 
 
 def _routes(solver: str, instance: Instance, seconds: float, cores: int, seed: int) -> Routes:
-    name, _, algorithm = solver.partition(":")
+    name, _, variant = solver.partition(":")
     if name == "milkrun":
-        return with_milkrun.solve(instance, seconds, cores, seed, algorithm or "auto")
+        return with_milkrun.solve(instance, seconds, cores, seed, variant or "auto")
     # VROOM has threads of its own. The others run once on each core and keep their best.
     last_arguments = [cores] if name == "vroom" else range(seed * cores, (seed + 1) * cores)
     with ProcessPoolExecutor(len(last_arguments), get_context("spawn")) as pool:

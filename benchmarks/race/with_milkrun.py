@@ -23,8 +23,13 @@ NO_DRIVERS_HOURS = {
 }
 
 
-def solve(instance: Instance, seconds: float, cores: int, seed: int = 0, algorithm: str = "auto") -> Routes:
-    request, matrices = to_request(instance) | {"Algorithm": algorithm}, None
+def solve(instance: Instance, seconds: float, cores: int, seed: int = 0, variant: str = "auto") -> Routes:
+    """The variant is an Algorithm, or `loading` for a LoadTime on each job, which cannot bind where time is free."""
+    request, matrices = to_request(instance), None
+    if variant == "loading":
+        request["Jobs"] = [job | {"LoadTime": "1s"} for job in request["Jobs"]]
+    else:
+        request["Algorithm"] = variant
     if len(instance.xy) > MOST_NODES_AS_JSON:
         matrices = (instance.distance, instance.duration)
     else:

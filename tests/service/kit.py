@@ -1,9 +1,12 @@
 """A client of the server or the mock stack, requests to send it, and ways to make AWS misbehave."""
 
+import functools
 import json
+import os
 import secrets
 import time
 from contextlib import contextmanager
+from unittest import mock
 
 import requests
 from websocket import create_connection
@@ -17,6 +20,7 @@ from milkrun_aws.keys import Caps, KeyStore, describe
 from milkrun_aws.limits import BASE_PATH
 from milkrun_aws.runs import Run, RunStore
 from milkrun_aws.sizing import Size
+from milkrun_local.mock.stack import OPERATOR
 
 PATIENCE_SECONDS = 120
 TINY = {**make("pallets", 3, 0, 1), "ContinueWithoutImprovementTime": "1s"}
@@ -194,3 +198,24 @@ def intercepting(stack, role, text, action):
         yield hits
     finally:
         stack.aws.interceptors.remove(interceptor)
+
+
+@functools.cache
+def usage_plan(stack):
+    return stack.clients.get("apigateway").create_usage_plan(name="plan")["id"]
+
+
+@contextmanager
+def as_operator(stack):
+    """For `milkrun keys`. moto's CloudFormation cannot make the stack, so its outputs are given here."""
+    outputs = {"KeysTable": stack.backend.settings.keys_table, "UsagePlan": usage_plan(stack)}
+    members = "".join(
+        f"<member><OutputKey>{k}</OutputKey><OutputValue>{v}</OutputValue></member>" for k, v in outputs.items()
+    )
+    stacks = f"<Stacks><member><Outputs>{members}</Outputs></member></Stacks>"
+    body = f"<DescribeStacksResponse><DescribeStacksResult>{stacks}</DescribeStacksResult></DescribeStacksResponse>"
+    with (
+        intercepting(stack, OPERATOR, "DescribeStacks", lambda: Response(body)),
+        mock.patch.dict(os.environ, stack.aws.environment(OPERATOR)),
+    ):
+        yield

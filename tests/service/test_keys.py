@@ -1,16 +1,13 @@
 import json
-import os
 import time
 from unittest import mock
 
 import pytest
 import requests
-from werkzeug import Response
 
 from milkrun_cli.main import main
-from milkrun_local.mock.stack import OPERATOR
 from milkrun_local.rest_gateway import Throttle
-from tests.service.kit import TINY, Api, intercepting
+from tests.service.kit import TINY, Api, as_operator, usage_plan
 from tests.service.local import KEY
 
 
@@ -46,29 +43,16 @@ def test_the_gateway_throttles_by_key(api):
 
 
 def test_keys_are_created_listed_and_revoked(stack, capsys):
-    gateway = stack.clients.get("apigateway")
-    plan = gateway.create_usage_plan(name="plan")["id"]
-    # moto's CloudFormation cannot make the stack, so its outputs are given here.
-    outputs = {"KeysTable": stack.backend.settings.keys_table, "UsagePlan": plan}
-    members = "".join(
-        f"<member><OutputKey>{k}</OutputKey><OutputValue>{v}</OutputValue></member>" for k, v in outputs.items()
-    )
-    result = (
-        f"<DescribeStacksResult><Stacks><member><Outputs>{members}</Outputs></member></Stacks></DescribeStacksResult>"
-    )
+    gateway, plan = stack.clients.get("apigateway"), usage_plan(stack)
 
     def keys(*arguments):
-        described = Response(f"<DescribeStacksResponse>{result}</DescribeStacksResponse>")
-        with (
-            intercepting(stack, OPERATOR, "DescribeStacks", lambda: described),
-            mock.patch.dict(os.environ, stack.aws.environment(OPERATOR)),
-        ):
+        with as_operator(stack):
             return main(["keys", *arguments]), capsys.readouterr().out
 
     status, secret = keys("create", "depot\nplanner", "--max-runs", "2")
     api = Api(stack, secret.strip())
     assert status == 0 and api.get("0" * 64).status_code == 404
-    stored = stack.clients.get("dynamodb").scan(TableName=outputs["KeysTable"])["Items"]
+    stored = stack.clients.get("dynamodb").scan(TableName=stack.backend.settings.keys_table)["Items"]
     (in_plan,) = gateway.get_usage_plan_keys(usagePlanId=plan)["items"]
     assert api.key not in str(stored) + str(in_plan) and in_plan["value"] in str(stored)
 

@@ -31,6 +31,11 @@ def children(pid):
     return {int(child) for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split()}
 
 
+def first_other_thread(pid):
+    """Linux hands a signal that is sent to a thread's id to that thread."""
+    return min({int(path.name) for path in Path(f"/proc/{pid}/task").iterdir()} - {pid})
+
+
 @pytest.mark.skipif(not Path(f"/proc/self/task/{os.getpid()}/children").exists(), reason="needs Linux's /proc")
 @pytest.mark.parametrize(("flag", "ending"), [("--data=data", signal.SIGTERM), ("--mock-aws", signal.SIGKILL)])
 def test_it_makes_up_a_key_serves_the_page_and_leaves_no_child(tmp_path, flag, ending):
@@ -46,9 +51,10 @@ def test_it_makes_up_a_key_serves_the_page_and_leaves_no_child(tmp_path, flag, e
             functions = children(server.pid)
             assert requests.post(f"{base}/v2", json=ENDLESS, params={"apikey": key}, timeout=60).ok
             started = until(lambda: children(server.pid) - functions) | functions
+            os.kill(first_other_thread(server.pid), ending)
+            assert server.wait(60) == (0 if ending == signal.SIGTERM else -ending)
         finally:
-            server.send_signal(ending)
-        assert server.wait(60) == (0 if ending == signal.SIGTERM else -ending)
+            server.kill()
         until(lambda: not any(map(alive, started)))
         errors = server.stderr.read()
     assert key not in errors and (errors == "" or ending == signal.SIGKILL)

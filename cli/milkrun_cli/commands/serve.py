@@ -9,6 +9,7 @@ import argparse
 import os
 import signal
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +97,9 @@ def run(args: argparse.Namespace) -> int:
             print(f"Live page: {service.url}/", flush=True)
         else:
             print(f"API key: {keys[0]}\nLive page: {service.url}/#key={keys[0]}", flush=True)
-        ending.wait()
+        # A signal may land on any thread, and its handler runs only once this one wakes.
+        while not ending.is_set():
+            time.sleep(0.1)
     return 0
 
 

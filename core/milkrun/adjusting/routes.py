@@ -14,7 +14,7 @@ from milkrun.jit import array, entry
 from milkrun.problem.numbering import is_job, night_task
 from milkrun.problem.seeds import Tour
 from milkrun.problem.tables import DROP, NEVER, NONE, PICKUP
-from milkrun.rules.draft import POLISH, Draft
+from milkrun.rules.draft import KEEP, POLISH, Draft
 from milkrun.rules.faults import ANY_PENALTY, CHARACTERISTICS, JOB_COUNT, OVERLOAD, PACKING, RADIUS, STOCK
 from milkrun.rules.walk import walk
 from milkrun.search.construction.tour_loader import TourLoader
@@ -78,9 +78,21 @@ class Routes:
                 install(self.search, draft)
                 commit(self.search)
         held_until[:] = free
-        for tour in () if to_the_second else tours:
-            self._restore_seconds(self.loader.shift_of(tour))
+        for shift in self.searcher.used_routes():
+            if len(self.problem.ties):
+                self._restore_rests(shift)
+            if not to_the_second:
+                self._restore_seconds(shift)
         recount(self.search)
+
+    def _restore_rests(self, shift: int) -> None:
+        """While a tied job was held to its time, the wait for it may have stood in for a longer break."""
+        draft, days = self._draft_of(shift), self._routes["days"][shift]
+        duties, times = array(draft.duties)[:days], ["start", "end"]
+        draft.timing, duties["rests_known"] = KEEP, False
+        if walk(draft) and duties[times].tolist() == self._duties[times][shift : shift + days].tolist():
+            install(self.search, draft)
+            commit(self.search)
 
     def _restore_seconds(self, shift: int) -> None:
         """A start that was printed to the minute was the best one, if that falls within the same minute."""

@@ -153,6 +153,18 @@ class Evening(Struct):
     best_duties: Table[Duty]
 
 
+class Allotment(Struct):
+    """For sharing a vehicle's compartments out among a load's stock types."""
+
+    type_count: int
+    types: Table[Int32]
+    lacking: Grid[int]  # position in `types`, quantity: the load, less the room that it has been given
+    tried: Table[Int32]  # by compartment: a position in `types`
+    owners: Table[Int32]  # by compartment: its type in the best share, or NONE if it is to spare
+    excess: Table[int]  # by quantity: what that share leaves over
+    binds: bool  # packing keeps to it
+
+
 class Ledger(Struct):
     duties: Table[Duty]  # by shift
     shift_of: Grid[Int32]  # person, day
@@ -210,6 +222,7 @@ class Draft(Struct):
     first_item: int  # those before it have left, and left nothing behind
     job_keys: Table[int]  # random numbers, for the hash of a load
     packings: Table[int]  # loads tried before: a hash of the load, with 1 in its last bit if it fitted
+    allotment: Allotment
     portions: Grid[float]  # stop, compartment
     used: Table[float]  # by quantity: the share of a compartment that is taken
     residue: Table[int]  # by compartment: the bits of what it last held
@@ -283,6 +296,11 @@ def new_draft(problem: Problem, ledger: Ledger, aim: Aim) -> Draft:
         items=np.zeros(stops),
         job_keys=np.random.default_rng(0).integers(1 << 62, size=problem.jobs),
         packings=np.zeros(REMEMBERED_PACKINGS if problem.compartments > 1 else 1, np.int64),
+        allotment=Allotment(
+            **{name: np.zeros(problem.compartments + 1) for name in ("types", "tried", "owners")},
+            lacking=np.zeros((problem.compartments + 1, problem.quantities)),
+            excess=np.zeros(problem.quantities),
+        ),
         portions=np.zeros((stops, problem.compartments)),
         used=np.zeros(problem.quantities),
         residue=np.zeros(problem.compartments + 1),

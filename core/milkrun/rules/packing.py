@@ -5,6 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
+from milkrun.rules.allotment import UNDECIDED, allot
 from milkrun.rules.draft import Draft, breach, forbid, given_up, strain
 from milkrun.rules.goods import charge_overload
 from milkrun.rules.mixing import WHOLE_VEHICLE, inherit_residue, mark_residue, may_join
@@ -69,6 +70,8 @@ def _portion_that_fits(draft: Draft, item: int, compartment: int) -> float:
     """Call `_measure` first. Negative if the item may not go there at all."""
     problem, job, portion = draft.problem, draft.stops[draft.items[item]].task, 1.0
     if _capacity(draft, job, compartment, 0) < 0 or not may_join(draft, item, compartment):
+        return -1.0
+    if draft.allotment.binds and draft.allotment.owners[compartment] not in (NONE, problem.tasks[job].goods):
         return -1.0
     for quantity in range(problem.quantities):
         if problem.amounts[job, quantity]:
@@ -137,9 +140,9 @@ def _place_next_way(draft: Draft, item: int) -> bool:
     return False
 
 
-@kernel
-def _search(draft: Draft, first: int, last: int) -> bool:
-    item, spare = first, SPARE_STEPS
+@entry
+def _search(draft: Draft, first: int, last: int, spare: int) -> bool:
+    item = first
     draft.stops[draft.items[first]].choice = 0
     while item < last:
         if _place_next_way(draft, item):
@@ -169,12 +172,26 @@ def _end_of_load(draft: Draft, first: int, items: int) -> tuple[int, int]:
 
 
 @kernel
+def _find_packing(draft: Draft, first: int, last: int, at_once: bool) -> bool:
+    """Most loads go in with no step back. For the rest, totals by type are quicker and surer than backtracking."""
+    if _search(draft, first, last, 0):
+        return True
+    left_over = allot(draft, first, last) if at_once else UNDECIDED
+    if left_over == 0:
+        draft.allotment.binds = True
+        fits, draft.allotment.binds = _search(draft, first, last, SPARE_STEPS), False
+        if fits:
+            return True
+    return left_over <= 0 and _search(draft, first, last, SPARE_STEPS)
+
+
+@kernel
 def _fits(draft: Draft, first: int, last: int, key: int) -> bool:
     """The search meets the same loads again and again, so the verdicts are remembered."""
     slot, known = (key >> 1) & (len(draft.packings) - 1), key != 0 and not draft.problem.sequenced
     if known and not draft.recording and draft.packings[slot] | 1 == key | 1:
         return draft.packings[slot] & 1 == 1
-    fits = _search(draft, first, last)
+    fits = _find_packing(draft, first, last, key != 0)
     if known:
         draft.packings[slot] = (key & ~1) | fits
     return fits
@@ -206,6 +223,17 @@ def _force(draft: Draft, item: int) -> None:
 
 
 @kernel
+def _strains_by_totals(draft: Draft, first: int, last: int) -> bool:
+    """Unlike the excess of a forced packing, this falls with each step towards a load that fits."""
+    left_over = allot(draft, first, last)
+    if left_over > 0:
+        charge_overload(draft, draft.items[first], left_over)
+        for quantity in range(draft.problem.quantities):
+            strain(draft, quantity, draft.allotment.excess[quantity])
+    return left_over > 0
+
+
+@kernel
 def _pack_load(draft: Draft, first: int, last: int, key: int) -> None:
     draft.first_item = first
     for item in range(first, last):
@@ -215,6 +243,8 @@ def _pack_load(draft: Draft, first: int, last: int, key: int) -> None:
         return
     if draft.tolerance < faults.BREACH_BLAME:
         return forbid(draft, faults.PACKING)
+    if draft.aim.elastic and key != 0 and not draft.problem.sequenced and _strains_by_totals(draft, first, last):
+        return None
     for item in range(first, last):
         draft.stops[draft.items[item]].choice = 0
         if not _place_next_way(draft, item):

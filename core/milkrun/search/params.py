@@ -38,6 +38,11 @@ USUAL_SETTINGS = {
     "opening_rate": 0.01,  # more opening and emptying harms tours of several days
     "emptying_rate": 0.002,
     "tail_swap_rate": 0.25,
+    "reversal_rate": 0.1,  # it is for routes of a hundred stops, and does little for short ones
+    "goods_rate": 0.2,
+    "press": 0.0,
+    "ease": 0.002,
+    "string_rate": 0.04,  # a fifth off the gap on CVRP after a short run. A higher rate gains no more
     "tail_allowance": 3,
     "route_split_rate": 0.05,
     "downsizing_rate": 0.05,
@@ -179,7 +184,7 @@ WORTH_SHOWING = 0.005  # a plan must beat each of the others by this share of so
 
 # The genetic strategy. It is behind annealing at 24 s, and ahead at 60 s on long routes with windows.
 BREEDING_FROM = 400  # iterations for each job squared, past which one annealing has little left to gain
-PLAIN_BREEDING_FROM, PLAIN_BREEDING_EFFORT = 15e6, 15_000  # for plain routes: iterations in all, and effort
+BREEDING_ITERATIONS, BREEDING_EFFORT = 15e6, 15_000  # a larger request breeds past both. Sooner, it only draws level
 POPULATION, GENERATIONS = 8, 600
 FOUNDING_SHARE = 0.3
 LEAST_EDUCATION = 3000  # iterations
@@ -220,3 +225,5 @@ CHOICE_EFFORT = 1500  # iterations a job. Past this, another annealing gains mor
 LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one of the contested priority
 # Booking
 ORDER_BUDGET = 4.0  # hops. An order that fits for less is tried with no reload, charge or night
+ANY = 0
+WIDE = 0

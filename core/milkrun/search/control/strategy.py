@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from itertools import count
 
@@ -16,7 +15,9 @@ from milkrun.search.parallel.distributed import FINISHED, OtherWorkers
 from milkrun.search.parallel.exchange import Exchange
 from milkrun.search.parallel.threads import Cooling, Threads
 from milkrun.search.params import (
+    BREEDING_EFFORT,
     BREEDING_FROM,
+    BREEDING_ITERATIONS,
     CHOICE_SHARE,
     COLDEST,
     DEAR_LATENESS,
@@ -28,8 +29,6 @@ from milkrun.search.params import (
     LEAST_HEAT,
     LONG_ROUTE_CHILL,
     MODEST_SHARE,
-    PLAIN_BREEDING_EFFORT,
-    PLAIN_BREEDING_FROM,
     PLENTY,
     PUNCTUAL_SHARE,
     REHEATED,
@@ -55,7 +54,7 @@ class Strategy:
         self.timer = threads.timer
         self.half_time = (self.timer.now() + monitor.final_deadline) / 2
         self.objective, self.problem, self.weights = threads.objective, threads.problem, self.archive.weights
-        self.request, self.is_plain = self.objective.model.request, threads.searchers[0].stats.is_plain
+        self.request = self.objective.model.request
         self.others = OtherWorkers(exchange, threads, self.weights) if exchange and exchange.workers > 1 else None
 
     def _effort(self, seconds: float) -> float:
@@ -68,8 +67,8 @@ class Strategy:
         jobs = self.problem.jobs
         if self.others or jobs <= TINY_JOBS:
             return "annealing"
-        if_plain = max(PLAIN_BREEDING_FROM / jobs, PLAIN_BREEDING_EFFORT) if self.is_plain else math.inf
-        return "hybrid" if self._effort(seconds) > min(BREEDING_FROM * jobs, if_plain) else "annealing"
+        ample = min(BREEDING_FROM * jobs, max(BREEDING_ITERATIONS / jobs, BREEDING_EFFORT))
+        return "hybrid" if self._effort(seconds) > ample else "annealing"
 
     def _anneal(self, solution: Solution, weights: Weights, cooling: Cooling) -> list[Solution]:
         if self.others and weights is self.weights:

@@ -208,8 +208,12 @@ class InstanceStats:
         shares_hold = (vehicles.compartments == 1).any()
         keeps_apart = not may_mix[VEHICLE_LEVEL].all() or (shares_hold and not may_mix[SOLE_COMPARTMENT_LEVEL].all())
         has_order = (vehicles.whole_loads | vehicles.deliveries_first).any() or self.jobs.first_drop.any()
+        releases = (self.jobs.ready[self.jobs.kind == DELIVER] > -NEVER).any()
         return {
-            "releases": (self.jobs.ready[self.jobs.kind == DELIVER] > -NEVER).any(),
+            "releases": releases,
+            "has_compartments": problem.compartments > 1,
+            "reversible": not (self.timed or PICKUP in kinds),
+            "splices": not (releases or problem.soft or problem.choosy or problem.roaming or len(problem.ties)),
             "keeps_apart": keeps_apart,
             "goods_interfere": keeps_apart or has_order or PICKUP in kinds,
             "lacks_roads": self.lacks_roads,

@@ -15,9 +15,9 @@ from milkrun.search.insertion.vehicle_type import try_larger_vehicles
 from milkrun.search.insertion.with_stops import try_chains
 from milkrun.search.params import CHAIN_ROUTES_TRIED, FAR_ROUTES_TRIED, ROUTES_TRIED_IN_NEED
 from milkrun.search.routes.bounds import price_plain
-from milkrun.search.routes.edit import install, link_plain, link_sketched
-from milkrun.search.routes.sketches import sketch
-from milkrun.search.state.index_set import empty
+from milkrun.search.routes.edit import install, link_and_sketch, link_plain, link_sketched
+from milkrun.search.routes.sketches import may_splice, sketch
+from milkrun.search.state.index_set import empty, swap
 from milkrun.search.state.journal import touch
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Search
@@ -109,7 +109,7 @@ def _chains_may_pay(search: Search, route: int, job: int) -> bool:
         place = problem.tasks[depot_task(problem, problem.own_depots[vehicle.kind, number])].place
         if problem.legs[summary.layer, problem.tasks[job].place, place].metres * summary.per_metre < placing.cutoff:
             return True
-    return search.settings.thorough
+    return search.settings.thorough and search.aim.painstaking
 
 
 @inline
@@ -156,10 +156,12 @@ def _find_place(search: Search, job: int, budget: float, need: int) -> None:
         _decide(search)
 
 
-@inline
-def _add_unwalked(search: Search, route: int, job: int, after: int) -> None:
+@kernel
+def _add_unwalked(search: Search, route: int, job: int, after: int, is_spliced: bool) -> None:
     if search.summaries[route].plain:
         link_plain(search, route, job, after)
+    elif is_spliced:
+        link_and_sketch(search, route, job, after)
     else:
         link_sketched(search, route, job, after)
 
@@ -173,13 +175,16 @@ def _apply_chosen(search: Search) -> bool:
         install(search, search.kept)
         return True
     touch(search, chosen.route)
-    _add_unwalked(search, chosen.route, chosen.first_task, chosen.first_after)
+    is_spliced = may_splice(
+        search, chosen.route, chosen.first_after if chosen.second_task == NONE else chosen.second_after
+    )
+    _add_unwalked(search, chosen.route, chosen.first_task, chosen.first_after, is_spliced)
     if chosen.second_task != NONE:
         after = chosen.first_task if chosen.second_after == chosen.first_after else chosen.second_after
-        _add_unwalked(search, chosen.route, chosen.second_task, after)
+        _add_unwalked(search, chosen.route, chosen.second_task, after, is_spliced)
     if search.summaries[chosen.route].plain:
         price_plain(search, chosen.route)
-    else:
+    elif not is_spliced:
         sketch(search, chosen.route)
     return True
 
@@ -212,6 +217,18 @@ def insert(search: Search, job: int, budget: float, need: int) -> bool:
         _find_place(search, job, budget, need)
         placing.lenient = False
     return _apply_chosen(search)
+
+
+@entry
+def insert_string(search: Search, job: int, budget: float) -> bool:
+    """Moves the removed string that the job was in as a whole: Or-opt."""
+    if search.ledger.route_of[job] != NONE or not gather_string(search, job):
+        return False
+    block = search.placing.block
+    if search.traits.reversible and below(search, 2):
+        for position in range(block.count // 2):
+            swap(block, position, block.count - 1 - position)
+    return _insert_block(search, job, budget, IF_CHEAP)
 
 
 @entry

@@ -19,6 +19,7 @@ from milkrun.search.routes.job_prices import due_and_limit, is_soft, price_delay
 from milkrun.search.routes.segments import (
     Hop,
     Segment,
+    day_length,
     head_segment,
     in_time,
     job_segment,
@@ -140,6 +141,12 @@ def has_time(search: Search, node: Node, task: Task) -> bool:
 
 
 @inline
+def is_too_late(search: Search, summary: Summary, node: Node, task: Task) -> bool:
+    """For this gap and all that follow it."""
+    return is_bounded(search, summary) and node.head_earliest + node.head_length > task.latest
+
+
+@inline
 def _within_limits(search: Search, node: Node, metres: int, driving: int, work: int) -> bool:
     duty = search.ledger.duties[node.shift]
     if driving > duty.spare_driving or driving + work > duty.spare_work:
@@ -176,7 +183,7 @@ def price(search: Search, route: int, summary: Summary, node: Node, passage: Pas
     # A start that makes a job late can shorten the day. Only a thorough look has the walks to spare for that.
     holds &= length <= summary.longest or (search.problem.soft and search.settings.thorough)
     if holds and (summary.plain or _within_limits(search, node, metres, driving, passage.work)):
-        added = length - join(head_segment(node), node.seconds, tail).length
+        added = length - day_length(node)
         added = driving + passage.work if summary.roams else added
     elif is_bounded(search, summary):
         return UNBOUNDED, False

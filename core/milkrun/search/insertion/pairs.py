@@ -10,6 +10,7 @@ from milkrun.search.insertion.fit import (
     call_at_job,
     has_time,
     is_bounded,
+    is_too_late,
     keeps_place,
     may_pay,
     pass_by,
@@ -93,7 +94,7 @@ def try_pair(search: Search, route: int, job: int) -> None:
     _measure_drop(search, route, task.partner)
     while True:
         node = search.nodes[gap]
-        if bounded and node.head_earliest + node.head_length > task.latest:
+        if is_too_late(search, search.summaries[route], node, task):
             return
         is_timely = not bounded or has_time(search, node, task)
         if is_timely and not node.closed and keeps_place(search, route, gap, job):

@@ -13,6 +13,7 @@ from milkrun.search.insertion.fit import (
     depot_value,
     has_time,
     is_bounded,
+    is_too_late,
     keeps_place,
     may_pay,
     may_serve,
@@ -144,10 +145,10 @@ def _try_if_timely(search: Search, route: int, gap: int, job: int) -> None:
 
 @entry
 def try_route(search: Search, route: int, job: int) -> None:
-    head = head_of(search, route)
+    head, summary, task = head_of(search, route), search.summaries[route], search.problem.tasks[job]
     gap = search.nodes[head].next
     _try_if_timely(search, route, head, job)
-    while gap != head:
+    while gap != head and not is_too_late(search, summary, search.nodes[gap], task):
         _try_if_timely(search, route, gap, job)
         gap = search.nodes[gap].next
 

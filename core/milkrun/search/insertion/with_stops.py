@@ -14,6 +14,7 @@ from milkrun.search.insertion.fit import (
     depot_value,
     has_time,
     is_bounded,
+    is_too_late,
     keeps_run_order,
     may_pay,
     may_serve,
@@ -222,6 +223,8 @@ def try_chains(search: Search, route: int, job: int) -> None:
         return
     while True:
         node = search.nodes[gap]
+        if is_too_late(search, search.summaries[route], node, task):
+            return
         for quantity in range(problem.quantities):
             if node.trip == gap:
                 search.placing.passed[quantity] = 0

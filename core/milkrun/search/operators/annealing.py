@@ -10,6 +10,7 @@ from milkrun.search.insertion.best import IF_CHEAP, insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
 from milkrun.search.operators.outsourcing import enlist_outsourced
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
+from milkrun.search.operators.reversals import reverse_stops
 from milkrun.search.operators.route_moves import change_route, shed_needless_stops
 from milkrun.search.operators.string_removal import is_movable, next_centre, ruin, take_out_partners
 from milkrun.search.operators.swap_tails import split_route, swap_tails
@@ -148,6 +149,9 @@ def _propose(search: Search, threshold: float) -> bool:
     if changes_route and search.journal.route_count and not change_route(search, search.journal.routes[0].shift):
         return False
     if uniform(search) < search.settings.tail_swap_rate and not swap_tails(search, centre):
+        return False
+    reverses = search.traits.reversible and uniform(search) < search.settings.reversal_rate
+    if reverses and not reverse_stops(search, centre):
         return False
     if uniform(search) < search.settings.route_split_rate and not split_route(search, centre):
         return False

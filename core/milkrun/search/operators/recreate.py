@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NONE
-from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, insert, insert_alone
+from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, insert, insert_alone, insert_string
 from milkrun.search.operators.outsourcing import count_outsourcing, open_pool, place_if_it_pays
 from milkrun.search.operators.string_removal import is_movable
 from milkrun.search.params import (
@@ -140,13 +140,16 @@ def recreate(search: Search, threshold: float, trades: bool) -> bool:
     opens = (
         count > 0 and uniform(search) < search.settings.opening_rate and insert_alone(search, search.scratch.queue[0])
     )
+    keeps_strings = uniform(search) < search.settings.string_rate
     for position in range(int(opens), count):
         job, is_capped = search.scratch.queue[position], search.traits.insertions_cost and not gainable
         budget = threshold - tolled_value(search) if is_capped else UNBOUNDED
         if search.stakes[job].optional:
             pool, placed = place_if_it_pays(search, job, pool, budget), budget > 0
         else:
-            placed = insert(search, job, budget, IF_CHEAP if is_capped else BY_FORCE)
+            placed = (keeps_strings and insert_string(search, job, budget)) or insert(
+                search, job, budget, IF_CHEAP if is_capped else BY_FORCE
+            )
         if not (placed or gainable):
             return False
     may_be_incomplete = search.problem.coupled and (gainable or search.traits.has_options)

@@ -33,7 +33,7 @@ from milkrun.search.state.journal import touch
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, Signal, head_of
 
-RELOCATE, RELOAD, SWAP, SWAP_TAILS, SWAP_TRIPS, MOVE_TRIP, DROP_VISIT, CHANGE_ROUTE = range(8)
+RELOCATE, RELOAD, SWAP, SWAP_TAILS, SWAP_TRIPS, MOVE_TRIP, DROP_VISIT, CHANGE_ROUTE, SWAP_GOODS = range(9)
 TRADES = tuple(kind for kind, weight in enumerate(TRADE_WEIGHTS) for _ in range(weight))
 
 
@@ -111,6 +111,19 @@ def _cut_string(search: Search, stops: IndexSet, job: int, kind: int, leaves_rou
 
 
 @kernel
+def _cut_goods(search: Search, stops: IndexSet, job: int) -> None:
+    """The jobs of the job's stock type in its trip. A compartment changes its type only when all of them leave."""
+    tasks, trip = search.problem.tasks, search.nodes[job].trip
+    number = search.nodes[trip].next
+    while is_job(search.problem, number):
+        if tasks[number].goods == tasks[job].goods:
+            add(stops, number)
+        number = search.nodes[number].next
+    if search.problem.coupled:
+        _with_company(search, stops, search.ledger.route_of[job])
+
+
+@kernel
 def _propose_move(search: Search, job: int, other: int, kind: int) -> bool:
     """Stops from the job on go beside the other."""
     route, other_route, nodes = search.ledger.route_of[job], search.ledger.route_of[other], search.nodes
@@ -132,8 +145,11 @@ def _propose_swap(search: Search, job: int, other: int, kind: int) -> bool:
     trade = begin_trade(search, route, other_route, NONE)
     if route == other_route:
         return False
-    _cut_string(search, trade.leaving, job, kind, True)
-    _cut_string(search, trade.coming, other, kind, True)
+    for stops, first in ((trade.leaving, job), (trade.coming, other)):
+        if kind == SWAP_GOODS:
+            _cut_goods(search, stops, first)
+        else:
+            _cut_string(search, stops, first, kind, True)
     return trade.leaving.count > 0 and trade.coming.count > 0
 
 
@@ -148,7 +164,10 @@ def _propose(search: Search, job: int, kind: int) -> bool:
         return False
     if below(search, 2):
         job, other = other, job
-    if kind in (SWAP, SWAP_TAILS, SWAP_TRIPS) and search.ledger.route_of[other] != search.ledger.route_of[job]:
+    if (
+        kind in (SWAP, SWAP_TAILS, SWAP_TRIPS, SWAP_GOODS)
+        and search.ledger.route_of[other] != search.ledger.route_of[job]
+    ):
         return _propose_swap(search, job, other, kind)
     return _propose_move(search, job, other, kind)
 
@@ -175,13 +194,15 @@ def _overload(search: Search, route: int, quantity: int, added: int) -> float:
 @kernel
 def _overloads_too_far(search: Search, allowance: float) -> bool:
     """In a full fleet nearly every trade does, and this is far quicker than a walk."""
-    trade, least = search.scratch.trade, 0.0
+    trade, least, other_least = search.scratch.trade, 0.0, 0.0
     if trade.route == trade.other or trade.reloads or search.nodes[trade.leaving.items[0]].kind == DEPOT:
         return False
     for quantity in range(search.problem.quantities):
         added = _deliveries(search, trade.coming, quantity) - _deliveries(search, trade.leaving, quantity)
-        least += _overload(search, trade.route, quantity, added) + _overload(search, trade.other, quantity, -added)
-    return least > search.routes[trade.route].blame + search.routes[trade.other].blame + allowance
+        least += _overload(search, trade.route, quantity, added)
+        other_least += _overload(search, trade.other, quantity, -added)
+    rise = (least - search.routes[trade.route].blame) * search.scratch.pressure[trade.route]
+    return rise + (other_least - search.routes[trade.other].blame) * search.scratch.pressure[trade.other] > allowance
 
 
 @kernel
@@ -205,6 +226,8 @@ def _try_one(search: Search, heat: float) -> int:
     kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
     if not is_movable(search, job):
         return 1
+    if search.traits.has_compartments and uniform(search) < search.settings.goods_rate:
+        kind = SWAP_GOODS
     if kind == CHANGE_ROUTE:
         is_made = _change_route(search, search.ledger.route_of[job], allowance, weight)
     elif _propose(search, job, kind) and not _overloads_too_far(search, allowance):
@@ -216,6 +239,15 @@ def _try_one(search: Search, heat: float) -> int:
     return WALKED_TRADE_WORK
 
 
+@inline
+def _press(search: Search) -> None:
+    """Strain that lasts weighs more and more, so that it moves on even to where it is larger (Morris, 1993)."""
+    for position in range(search.used.count):
+        route = search.used.items[position]
+        eased = 1 + (search.scratch.pressure[route] - 1) * (1 - search.settings.ease)
+        search.scratch.pressure[route] = eased + search.settings.press * contains(search.scratch.strained, route)
+
+
 @entry
 def relieve(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
     """Anneals the strain, until there is none."""
@@ -225,6 +257,7 @@ def relieve(search: Search, signal: Signal, iterations: int, temperature: float)
             break
         search.record.iterations += 1
         work = 0
+        _press(search)
         while work < RELIEF_WORK and strained.count:
             work += _try_one(search, heat)
     signal.halt = True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import is_job
+from milkrun.problem.numbering import is_job, is_job_kind
 from milkrun.problem.tables import DELIVER, DROP, NONE, PICKUP
 from milkrun.rules.draft import Draft, add_stop
 from milkrun.rules.value import vehicle_value
@@ -13,11 +13,11 @@ from milkrun.search.routes.edit import begin_draft, redraft, try_draft
 from milkrun.search.routes.segments import head_segment, hop, in_time, tail_segment
 from milkrun.search.state.journal import clear, touch
 from milkrun.search.state.rng import uniform
-from milkrun.search.state.structs import HEAD, Search, head_of
+from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, head_of
 
 
 @inline
-def _may_be_cut(search: Search, route: int) -> bool:
+def may_be_cut(search: Search, route: int) -> bool:
     if route == NONE or search.summaries[route].frozen or not search.summaries[route].bounded:
         return False
     has_no_nights = search.routes[route].days == 1 or search.summaries[route].roams
@@ -44,19 +44,36 @@ def _loads_around(search: Search, gap: int, quantity: int) -> tuple[int, int]:
 
 
 @kernel
-def _loads_fit(search: Search, route: int, gap: int, other_route: int, other_gap: int) -> bool:
+def loads_fit(search: Search, route: int, gap: int, other_route: int, other_gap: int, joins_heads: bool) -> bool:
+    """If the route kept what comes before its gap, and took the other's tail, or else its head."""
     room, kind, other_kind = search.problem.room, search.summaries[route].kind, search.summaries[other_route].kind
     for quantity in range(search.problem.quantities):
-        before, after = _loads_around(search, gap, quantity)
-        other_before, other_after = _loads_around(search, other_gap, quantity)
-        if before + other_after > room[kind, quantity] or other_before + after > room[other_kind, quantity]:
+        kept, given = _loads_around(search, gap, quantity)
+        before, after = _loads_around(search, other_gap, quantity)
+        taken, left = (before, after) if joins_heads else (after, before)
+        if kept + taken > room[kind, quantity] or left + given > room[other_kind, quantity]:
             return False
     return not (_carries_pair(search, gap) or _carries_pair(search, other_gap))
 
 
+@kernel
+def _handing_over(search: Search, gap: int, route: int, new_route: int) -> float:
+    """What it adds, in the route's metres, if the other vehicle makes the stops after the gap, and then goes home."""
+    summary, new, number, added = search.summaries[route], search.summaries[new_route], search.nodes[gap].next, 0.0
+    while summary.kind != new.kind and search.nodes[number].kind != HEAD:
+        node = search.nodes[number]
+        if is_job_kind(node.kind) and search.problem.barred[number, new.kind]:
+            return UNBOUNDED
+        metres, number = node.metres, node.next
+        if search.nodes[number].kind == HEAD:
+            metres = hop(search.problem, new, node.place, search.problem.vehicles[new.vehicle].end).metres
+        added += metres * new.per_metre / summary.per_metre - node.metres
+    return added
+
+
 @inline
 def _added_metres(search: Search, route: int, gap: int, other_gap: int) -> int:
-    """An estimate, which takes both routes to end at the same place."""
+    """An estimate, which takes both vehicles to be alike."""
     problem, summary, one, two = search.problem, search.summaries[route], search.nodes[gap], search.nodes[other_gap]
     across, back = hop(problem, summary, one.place, two.next_place), hop(problem, summary, two.place, one.next_place)
     if in_time(head_segment(one), across.seconds, tail_segment(two)) and in_time(
@@ -73,19 +90,21 @@ def _choose_cuts(search: Search, centre: int) -> tuple[int, int]:
     for rank in range(min(CUTS_TRIED + search.moved.count, search.near.listed)):
         job = search.near.neighbours[centre, rank].job
         route = route_of[job]
-        if not _may_be_cut(search, route):
+        if not may_be_cut(search, route):
             continue
         for other_rank in range(min(PARTNERS_TRIED, search.near.listed)):
             other = search.near.neighbours[job, other_rank].job
             other_route, other_gap = route_of[other], search.nodes[other].previous
-            if other_route == route or not _may_be_cut(search, other_route):
+            if other_route == route or not may_be_cut(search, other_route):
                 continue
             both_roam = search.summaries[route].roams and search.summaries[other_route].roams
             if search.problem.shifts[route].day != search.problem.shifts[other_route].day and not both_roam:
                 continue
-            metres = _added_metres(search, route, job, other_gap)
-            if metres < least and _loads_fit(search, route, job, other_route, other_gap):
-                chosen, least = (job, other), float(metres)
+            metres = float(_added_metres(search, route, job, other_gap))
+            if metres < least and loads_fit(search, route, job, other_route, other_gap, False):
+                metres += _handing_over(search, job, route, other_route)
+                metres += _handing_over(search, other_gap, other_route, route)
+                chosen, least = ((job, other), metres) if metres < least else (chosen, least)
     return chosen
 
 
@@ -138,7 +157,7 @@ def split_route(search: Search, centre: int) -> bool:
     for rank in range(min(CUTS_TRIED + search.moved.count, search.near.listed)):
         job = search.near.neighbours[centre, rank].job
         route = search.ledger.route_of[job]
-        if _may_be_cut(search, route) and is_job(problem, search.nodes[job].next) and not _carries_pair(search, job):
+        if may_be_cut(search, route) and is_job(problem, search.nodes[job].next) and not _carries_pair(search, job):
             metres = _cut_detour(search, route, job)
             chosen, least = (job, metres) if metres < least else (chosen, least)
     route = NONE if chosen == NONE else search.ledger.route_of[chosen]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
+from milkrun.search import params
 from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule, has_long_timed_routes
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.engine.timer import Timer
@@ -96,8 +97,10 @@ class Threads:
         self.timer.count(made, took if step is anneal else made / self.timer.rate)  # the rate is the annealing's
 
     def has_wandering_routes(self, solution: Solution, weights: Weights) -> bool:
-        """Long plain routes with windows, which no fixed cost holds together."""
-        is_long = self.searchers[0].stats.is_plain and has_long_timed_routes(self.searchers[0], solution)
+        """Long routes with windows, which no fixed cost holds together."""
+        is_long = (self.searchers[0].stats.is_plain or params.ANY) and has_long_timed_routes(
+            self.searchers[0], solution
+        )
         return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
 
     def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
@@ -129,7 +132,7 @@ class Threads:
         """With windows, ample annealings still end far apart, so a choice of plans gains more than more iterations."""
         stats, jobs = self.searchers[0].stats, self.problem.jobs
         is_ample = jobs <= MOST_JOBS_ON_ISLANDS and self.timer.rate * seconds > ISLAND_EFFORT * jobs
-        return bool(is_ample and stats.timed and stats.is_plain)
+        return bool(is_ample and stats.timed)
 
     def anneal(self, solution: Solution, weights: Weights, cooling: Cooling, watch: Watcher) -> list[Solution]:
         if (

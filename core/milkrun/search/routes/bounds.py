@@ -8,7 +8,7 @@ from milkrun.problem.tables import BEST_DEPOT, COLLECT, DELIVER, DEPOT, NEVER, N
 from milkrun.rules.daily_hours import latest_end, start_window
 from milkrun.rules.value import appraise, metre_value
 from milkrun.search.routes.job_prices import price_day
-from milkrun.search.routes.segments import head_segment, hop, in_time, join, own_segment, tail_segment
+from milkrun.search.routes.segments import day_length, head_segment, hop, in_time, join, own_segment, tail_segment
 from milkrun.search.routes.tour_bounds import summarise_tour, widen_to_tour
 from milkrun.search.state.structs import HEAD, Node, Search, Summary, head_of
 
@@ -194,7 +194,7 @@ def _bound_day(search: Search, route: int, first: int) -> int:
     spread_forward(search, first)
     spread_backward(search, number)
     if not summary.roams:
-        summary.seconds += join(head_segment(node), node.seconds, tail_segment(node)).length
+        summary.seconds += day_length(node)
     return node.next
 
 

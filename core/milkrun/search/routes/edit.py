@@ -18,8 +18,13 @@ from milkrun.search.routes.bounds import (
     spread_forward,
     summarise,
 )
-from milkrun.search.routes.segments import hop, least_work
-from milkrun.search.routes.sketches import may_sketch, pad_with_delays, sketch
+from milkrun.search.routes.segments import (
+    day_length,
+    hop,
+    job_segment,
+    least_work,
+)
+from milkrun.search.routes.sketches import Growth, grow_sketch, may_sketch, pad_with_delays, sketch
 from milkrun.search.state.index_set import add, discard
 from milkrun.search.state.journal import clear, enter_route, enter_route_duty, touch
 from milkrun.search.state.structs import Search, head_of
@@ -153,26 +158,41 @@ def try_draft(search: Search, draft: Draft) -> bool:
     return True
 
 
-@kernel
-def link_plain(search: Search, number: int, job: int, after: int) -> None:
-    """Adds a job to a plain route. Follow with `price_plain`."""
-    problem, route, summary = search.problem, search.routes[number], search.summaries[number]
+@inline
+def _splice(search: Search, number: int, job: int, after: int) -> Growth:
+    """Adds a job to a route of one day, and renews the bounds that it changes."""
+    problem, summary = search.problem, search.summaries[number]
     node, previous, task = search.nodes[job], search.nodes[after], problem.tasks[job]
+    metres, driving, length = previous.metres, previous.seconds, day_length(previous)
     copy_struct(node, previous)
     _link(search, job, after)
     node.task, node.kind, node.place, previous.next_place = job, task.kind, task.place, task.place
-    node.work, node.earliest, node.latest = least_work(summary, task), task.earliest, task.latest
-    route.metres -= previous.metres
-    route.driving -= previous.seconds
+    node.work, node.earliest, node.latest = job_segment(problem, summary, job, node.shift)
     measure_gap(problem, summary, previous)
     measure_gap(problem, summary, node)
-    route.metres += previous.metres + node.metres
-    route.driving += previous.seconds + node.seconds
-    route.jobs += 1
+    search.routes[number].jobs += 1
     search.ledger.route_of[job] = number
     add_load(search, job, 1)
     spread_forward(search, after)
     spread_backward(search, job)
+    return Growth(
+        previous.metres + node.metres - metres, previous.seconds + node.seconds - driving, day_length(node) - length
+    )
+
+
+@kernel
+def link_plain(search: Search, number: int, job: int, after: int) -> None:
+    """Adds a job to a plain route. Follow with `price_plain`."""
+    route, growth = search.routes[number], _splice(search, number, job, after)
+    route.metres += growth.metres
+    route.driving += growth.driving
+
+
+@kernel
+def link_and_sketch(search: Search, number: int, job: int, after: int) -> None:
+    """As `link_sketched` and `sketch`, where `may_splice`."""
+    growth = _splice(search, number, job, after)
+    grow_sketch(search, number, growth, search.nodes[job].work)
 
 
 @kernel

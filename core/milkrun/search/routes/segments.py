@@ -59,6 +59,11 @@ def tail_segment(node: Node) -> Segment:
 
 
 @inline
+def day_length(node: Node) -> int:
+    return join(head_segment(node), node.seconds, tail_segment(node)).length
+
+
+@inline
 def own_segment(node: Node) -> Segment:
     return Segment(node.work, node.earliest, node.latest)
 

@@ -6,14 +6,24 @@ Most iterations are rejected, so most walks are saved. A sketched route keeps wh
 
 from __future__ import annotations
 
-from milkrun.jit import inline, kernel
-from milkrun.problem.tables import NIGHT
+from typing import NamedTuple
+
+from milkrun.jit import entry, inline, kernel
+from milkrun.problem.tables import DEPOT, NIGHT
 from milkrun.rules.draft import Draft
 from milkrun.rules.value import eased_off
 from milkrun.search.routes.bounds import bound_route
 from milkrun.search.routes.segments import hop
 from milkrun.search.routes.tour_bounds import least_days
-from milkrun.search.state.structs import Search, Summary, head_of
+from milkrun.search.state.structs import HEAD, Search, Summary, head_of
+
+
+class Growth(NamedTuple):
+    """What a change adds to a route's bounds."""
+
+    metres: int
+    driving: int
+    seconds: int
 
 
 @inline
@@ -49,26 +59,57 @@ def _move_nights(search: Search, route: int) -> None:
         number = node.next
 
 
-@kernel
+@inline
+def _move_value(search: Search, number: int, growth: Growth, other: float) -> None:
+    route, summary, aim = search.routes[number], search.summaries[number], search.aim
+    guidance = -eased_off(search.problem, aim, route, route.jobs)
+    change = growth.metres * summary.per_metre + growth.seconds * summary.per_second
+    change += growth.driving * summary.per_driving_second + other
+    change += guidance - route.guidance
+    route.guidance = guidance
+    route.metres += growth.metres
+    route.value += change
+    search.value += change
+
+
+@entry
 def sketch(search: Search, number: int) -> None:
     """Renews a route's bounds after its jobs have changed, and moves its value by as much as they have moved."""
     route, summary = search.routes[number], search.summaries[number]
-    metres, seconds, driving, prices = summary.metres, summary.seconds, summary.driving, summary.prices
+    metres, driving, seconds, prices = summary.metres, summary.driving, summary.seconds, summary.prices
     if route.days > 1:
         _move_nights(search, number)
     summary.sketched, days = True, least_days(summary, 0, 0) if summary.roams else 0
     bound_route(search, number)
-    change = (summary.metres - metres) * summary.per_metre + (summary.seconds - seconds) * summary.per_second
-    change += (summary.driving - driving) * summary.per_driving_second + (summary.prices - prices) * search.aim.cost
+    other = (summary.prices - prices) * search.aim.cost
     if summary.roams:  # it is taken to lose the days that its work no longer fills, and to gain those that it must
         needed = least_days(summary, 0, 0)
         added = needed - days if needed < days else max(needed - summary.days, 0)
-        change, summary.days = change + added * summary.per_day, summary.days + added
-    guidance = -eased_off(search.problem, search.aim, route, route.jobs)
-    change, route.guidance = change + guidance - route.guidance, guidance
-    route.metres += summary.metres - metres
-    route.value += change
-    search.value += change
+        other, summary.days = other + added * summary.per_day, summary.days + added
+    growth = Growth(summary.metres - metres, summary.driving - driving, summary.seconds - seconds)
+    _move_value(search, number, growth, other)
+
+
+@inline
+def may_splice(search: Search, number: int, after: int) -> bool:
+    """The day ends at a last depot visit, so a job after that changes its end."""
+    node = search.nodes[after]
+    is_after_the_end = node.kind == DEPOT and search.nodes[node.next].kind == HEAD
+    return search.traits.splices and search.routes[number].days == 1 and not is_after_the_end
+
+
+@kernel
+def grow_sketch(search: Search, number: int, growth: Growth, work: int) -> None:
+    """As `sketch`, for a job that has been spliced in."""
+    summary, duty = search.summaries[number], search.ledger.duties[number]
+    summary.sketched = True
+    summary.metres += growth.metres
+    summary.driving += growth.driving
+    summary.seconds += growth.seconds
+    duty.spare_metres -= growth.metres
+    duty.spare_driving -= growth.driving
+    duty.spare_work -= growth.driving + work
+    _move_value(search, number, growth, 0.0)
 
 
 @kernel

@@ -179,6 +179,11 @@ class Settings(Struct):
     sketch_rate: float
     route_move_rate: float
     tail_swap_rate: float
+    string_rate: float  # that removed strings are put back whole
+    goods_rate: float
+    press: float
+    ease: float
+    reversal_rate: float
     tail_allowance: float  # the most metres that a tail swap may add
     route_split_rate: float
     opening_rate: float  # that the first job gets a route of its own
@@ -224,6 +229,9 @@ class Traits(Struct):
     route_moves: Table[Int32]  # the kinds that could help
     chained: bool  # some vehicle may reload, charge or stay out
     timed: bool  # the jobs differ in their windows
+    has_compartments: bool  # some vehicle has several
+    reversible: bool  # stops can mostly be made in either order
+    splices: bool  # a job that joins a sketch changes only the bounds of its own gaps, and the times
     releases: bool  # some delivery cannot be loaded at once
     keeps_apart: bool  # some goods may not be on board together
     goods_interfere: bool  # more than a trip's totals decide where a job's goods fit
@@ -283,6 +291,7 @@ class Scratch(Struct):
     keys: Table[float]  # what the queue is sorted by
     stale: IndexSet  # routes to walk again, as one that they depend on has changed
     strained: IndexSet  # routes that break a rule, under an elastic aim
+    pressure: Table[float]  # by route: the weight on its strain, which grows while that lasts
     trade: Trade
     company: IndexSet  # nodes that must stay on one route
     absences: Table[Int32]  # by job: the iterations that it has been left out, while squeezing

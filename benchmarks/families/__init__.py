@@ -1,0 +1,1 @@
+"""Public benchmarks of the rich rules."""
