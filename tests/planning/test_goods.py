@@ -39,6 +39,18 @@ def test_compartments_are_packed_well():
     assert solve(request(jobs, [van(Compartments=holds(9, 9))], StockMixingRules=rule)).km == 40
 
 
+def test_many_small_jobs_fill_compartments_that_are_exactly_their_size():
+    sizes = {"petrol": (7, 13), "diesel": (11, 17), "oil": (9, 3)}
+    jobs = [
+        job(f"{kind}{n}", 10, Type=kind, ServiceVisitDuration="1m")
+        for kind, own in sizes.items()
+        for n in range(sum(own))
+    ]
+    tanker = van(Compartments=holds(17, 13, 11, 9, 7, 3, types=sizes), **ONE_RUN)
+    rule = ["AllMixingAllowed", {"BannedMixGroup": ["CompartmentLevel", *sizes]}]
+    assert solve(request(jobs, [tanker], StockMixingRules=rule, MaximumIterations=500), time_limit=30).unplanned == {}
+
+
 def test_split_over_compartments():
     tanker = [van(Compartments=holds(10, 10))]
     assert solve(request([job("A", 10, 15, Type="petrol")], tanker)).unplanned == {"A": "CAPACITY"}

@@ -10,7 +10,7 @@ import milkrun
 from benchmarks.scenarios import make
 from milkrun.jit import array
 from milkrun.problem.tables import DELIVER, NONE, VISIT
-from milkrun.search.insertion.best import IF_LEGAL, begin_placing
+from milkrun.search.insertion.best import IF_LEGAL, begin_placing, insert
 from milkrun.search.insertion.single import try_route
 from milkrun.search.operators.annealing import anneal, place_job
 from milkrun.search.operators.srex import exchange_routes
@@ -103,6 +103,21 @@ def test_exact_bounds_give_the_value_that_the_walk_gives():
                 )
                 compared += 1
     assert compared > 50
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_a_job_spliced_into_a_sketch_leaves_it_as_a_new_sketch_would(seed):
+    seen = []
+    for splices in (True, False):
+        searcher, trials = half_planned(scenario(seed))
+        search = searcher.search
+        search.traits.splices &= splices
+        search.mode.sketching = True
+        for new in dict.fromkeys(new for _, new in trials):
+            insert(search, new, UNBOUNDED, IF_LEGAL)
+        summaries = array(search.summaries)[searcher.used_routes()]
+        seen.append([search.value, *summaries.metres, *summaries.seconds, *summaries.driving])
+    assert seen[0] == pytest.approx(seen[1])
 
 
 def annealed(body, seed=0):

@@ -7,14 +7,16 @@ from milkrun.problem.numbering import depot_task, is_job
 from milkrun.problem.seeds import SeedStop, Tour
 from milkrun.problem.tables import NEVER
 from milkrun.search.construction.tour_loader import TourLoader
+from milkrun.search.insertion.best import insert_string
 from milkrun.search.insertion.vehicle_type import downsize_touched
 from milkrun.search.operators import route_moves
 from milkrun.search.operators.recreate import recreate
 from milkrun.search.operators.relief import relieve
+from milkrun.search.operators.reversals import reverse_stops
 from milkrun.search.operators.string_removal import ruin
 from milkrun.search.operators.swap_tails import split_route, swap_tails
 from milkrun.search.operators.tidying import join_calls, straighten_routes
-from milkrun.search.routes.edit import SLIGHT_BLAME, repair_all
+from milkrun.search.routes.edit import SLIGHT_BLAME, repair_all, take_out
 from milkrun.search.routes.snapshots import recount
 from milkrun.search.state.journal import roll_back, touch
 from milkrun.search.state.structs import UNBOUNDED, Signal
@@ -84,6 +86,42 @@ def test_a_tail_swap_uncrosses_two_routes():
     bench = Bench(body, "D a b y z", "D w x c e")
     found = bench.outcomes(lambda: swap_tails(bench.search, bench.tasks["b"]), bench.routes)
     assert {0: "D a b c e", 1: "D w x y z"} in found
+
+
+def test_a_tail_is_not_handed_to_a_vehicle_that_may_not_serve_it():
+    jobs = line("abce", 5) + line("wxyz", -5)
+    jobs[-1]["IncludeVehicleCharacteristics"] = [["crane"]]
+    bench = Bench(request(jobs, [van("V", 4, Characteristics=["crane"]), van("W", 4)]), "D a b y z", "D w x c e")
+    found = bench.outcomes(lambda: swap_tails(bench.search, bench.tasks["b"]), bench.routes)
+    assert len(found) == 60 and all(routes[0].endswith("z") for routes in found)
+
+
+def test_a_reversal_uncrosses_a_route():
+    bench = Bench(request(line("abce", 5) + line("wxyz", -5)), "D a b y z e c x w")
+    found = bench.outcomes(lambda: reverse_stops(bench.search, bench.tasks["b"]), bench.routes)
+    assert {0: "D a b c e z y x w"} in found
+
+
+def test_a_reversal_joins_the_heads_of_two_routes():
+    jobs = [
+        job(name, (x, y))
+        for name, x, y in zip("abwxceyz", (20, 30) * 4, (20, 20, 22, 22, -20, -20, -22, -22), strict=True)
+    ]
+    bench = Bench(request(jobs, [van("V", 4), van("W", 4)]), "D a b e c", "D w x z y")
+    found = bench.outcomes(lambda: reverse_stops(bench.search, bench.tasks["b"]), bench.routes)
+    assert {"abwx", "ceyz"} in [{"".join(sorted(route.split()[1:])) for route in routes.values()} for routes in found]
+
+
+def test_a_string_moves_whole_and_either_way_round():
+    bench = Bench(request(line("abce", 5) + line("z", -5), [van("V"), van("W")]), "D a e", "D z c b")
+    bench.searcher.settings.blink_rate = 0
+
+    def move():
+        for name in "cb":
+            take_out(bench.search, bench.tasks[name])
+        return repair_all(bench.search) and insert_string(bench.search, bench.tasks["c"], UNBOUNDED / 2)
+
+    assert {routes[0] for routes in bench.outcomes(move, bench.routes)} == {"D a b c e", "D a e c b"}
 
 
 def test_a_route_is_split_where_it_passes_its_depot():
