@@ -123,8 +123,8 @@ def test_a_detached_run_is_taken_up_by_its_id(url, tmp_path, monkeypatch, capfd)
 def test_a_quick_solve_is_listed_with_its_request_and_is_not_run_twice(url):
     client, request = Client(url, KEY), scenarios.make("grocery", 3, 1, 10)
     assert client.health()["Result"] == "OK"
-    plan = client.solve(request, idempotency_key="monday")
-    assert jobs_in(plan) == ids_of(request) and client.submit(request, idempotency_key="monday") == plan["ScheduleId"]
+    plan = client.solve(request, idempotency_key="quick")
+    assert jobs_in(plan) == ids_of(request) and client.submit(request, idempotency_key="quick") == plan["ScheduleId"]
     newest = next(client.runs())
     assert (newest["RequestId"], newest["Status"], newest["JobsNumber"]) == (plan["ScheduleId"], "Finished", 3)
     assert client.request(plan["ScheduleId"]) == request

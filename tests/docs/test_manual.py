@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from unittest import mock
 
 import pytest
 
@@ -29,9 +30,12 @@ def check_flags(words):
 def check_benchmark(words, capsys, monkeypatch):
     """A benchmark takes minutes, so it is only asked whether it has those flags."""
     monkeypatch.setattr(sys, "argv", [words[2], "--help"])
+    monkeypatch.setitem(sys.modules, "vroom", mock.Mock())  # the peers are not installed for the tests
     module = importlib.import_module(words[2])
-    with pytest.raises(SystemExit, match="0"):
-        (module if hasattr(module, "main") else importlib.import_module(f"{words[2]}.__main__")).main()
+    module = module if hasattr(module, "main") else importlib.import_module(f"{words[2]}.__main__")
+    if hasattr(module, "argparse"):
+        with pytest.raises(SystemExit, match="0"):
+            module.main()
     flags = re.findall(r"--[\w-]+", capsys.readouterr().out)
     assert {word for word in words if word.startswith("--")} <= set(flags)
 

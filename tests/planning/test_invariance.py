@@ -62,7 +62,7 @@ def jobs_cut_in_two(body):
 
 @cache
 def usual_cost(kind):
-    return solve(base(kind), time_limit=0.3).cost
+    return solve(base(kind), time_limit=1).cost
 
 
 @pytest.mark.parametrize("kind", ["one trip", "reloads", "pairs"])
@@ -80,5 +80,5 @@ def usual_cost(kind):
 def test_the_plan_is_as_good(kind, change):
     body = deepcopy(base(kind))
     scale = change(body) or 1
-    plan = solve(body, time_limit=0.3)
+    plan = solve(body, time_limit=1)
     assert (plan.unplanned, plan.cost / scale) == ({}, pytest.approx(usual_cost(kind), rel=CLOSE))

@@ -31,7 +31,7 @@ def test_seed_meets_changed_data():
 
 def test_a_seed_keeps_the_breaks_that_it_took_early():
     """j4 ends just in time for j9, which must follow it, only because two waits have taken V2's breaks."""
-    plan = solve(json.loads(Path(__file__).with_name("early_breaks.json").read_text()), time_limit=1e-6)
+    plan = solve(json.loads(Path(__file__).with_name("early_breaks.json").read_text()), should_stop=lambda: True)
     assert (plan.cost, plan.times("j4"), plan.times("j9")) == (501.35, ["14:59-15:57"], ["15:57-16:53"])
 
 

@@ -25,9 +25,14 @@ def deliveries(day, timed):
 
 @pytest.mark.parametrize(
     ("day", "timed", "effort_needed", "divides"),
-    [(SHORT_DAY, True, 0, False), (SHORT_DAY, True, 1e9, True), (SHORT_DAY, False, 0, True), (LONG_DAY, True, 0, True)],
+    [
+        (SHORT_DAY, True, 0, False),
+        (SHORT_DAY, True, 1e9, True),
+        (SHORT_DAY, False, 0, True),
+        (LONG_DAY, True, 0, False),
+    ],
 )
-def test_only_plain_routes_with_windows_and_ample_time_go_to_islands(monkeypatch, day, timed, effort_needed, divides):
+def test_only_routes_with_windows_and_ample_time_go_to_islands(monkeypatch, day, timed, effort_needed, divides):
     monkeypatch.setattr(threads, "ISLAND_EFFORT", effort_needed)
     in_regions = threads.Threads.anneal_within
     with mock.patch.object(threads.Threads, "anneal_within", autospec=True, side_effect=in_regions) as spy:

@@ -151,6 +151,7 @@ class Scorer:
         for job in move.jobs:
             tasks += [task for task in self._tasks[job] if NONE != route_of[task] == chosen] or self._tasks[job]
         source = int(route_of[tasks[0]])
+        self.searcher.restart_walks()
         crew = None if source == NONE else self.routes.layout(source)
         self.routes.take_off([*tasks, *self._numbers(self.paired(move.jobs)[len(move.jobs) :])])
         self._lifted_at = self.routes.passes
@@ -163,6 +164,7 @@ class Scorer:
         else:  # settling has left nothing to roll back to
             self.searcher.load(lifted.plan)
         self._lifted_at = self.routes.passes
+        self.searcher.restart_walks()
         number, anchor, position = self._shift(shift), move.after or move.before, None
         if anchor is not None:
             route = self.routes.route_on(number)

@@ -7,7 +7,16 @@ import math
 from milkrun.jit import inline, kernel
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Duty, charge_penalty, is_elsewhere
+from milkrun.rules.draft import Draft, Duty, breach, charge_penalty, is_elsewhere
+
+
+@inline
+def _start_within_a_day_of(draft: Draft, shift: int, last_end: int) -> None:
+    """No further than its latest start: two shifts that are too long together would push each other on for ever."""
+    limits, needed = draft.limits, last_end - draft.problem.shifts[shift].longest_day
+    if needed > limits.latest:
+        breach(draft, faults.VEHICLE_TIME, NONE)
+    limits.earliest = max(limits.earliest, min(needed, limits.latest))
 
 
 @kernel
@@ -29,7 +38,7 @@ def bound_by_other_shifts(draft: Draft, shift: int) -> None:
         if is_elsewhere(draft, duties[other].route):
             limits.vehicle_due = min(limits.vehicle_due, duties[other].start)
             if problem.shifts[other].day == draft.day:
-                limits.earliest = max(limits.earliest, duties[other].end - problem.shifts[shift].longest_day)
+                _start_within_a_day_of(draft, shift, duties[other].end)
             if problem.shifts[other].day == draft.day and not charged:
                 limits.battery_after += duties[other].before_charge
                 charged = duties[other].charges

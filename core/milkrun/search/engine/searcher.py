@@ -166,6 +166,11 @@ class Searcher:
         for draft in self._drafts:
             array(draft.job_keys)[job] = key
 
+    def restart_walks(self) -> None:
+        """The walk draws its few free choices from its count, so the same steps from here give the same routes."""
+        for draft in self._drafts:
+            draft.walks, array(draft.tie_seen)[:] = 0, 0
+
     def draft(self) -> Draft:
         """The kernels swap their two drafts as they go, so this settles which is in use."""
         self.search.draft, self.search.kept = self._drafts
