@@ -12,3 +12,8 @@ def test_every_job_is_planned(number, request):
     if rules_for(number) == ["timed_matrices", "nights_en_route"]:
         request.applymarker(pytest.mark.xfail(reason="the search leaves one job of this request"))
     assert solve_until_full(planted(number, largest=40)[1]).unplanned == {}
+
+
+def test_an_optional_job_is_planned_when_it_is_the_only_way_to_another():
+    names, body = planted(122)
+    assert (names, solve_until_full(body).unplanned) == (["prices", "missing_roads"], {})

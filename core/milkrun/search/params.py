@@ -39,9 +39,6 @@ USUAL_SETTINGS = {
     "emptying_rate": 0.002,
     "tail_swap_rate": 0.25,
     "reversal_rate": 0.1,  # it is for routes of a hundred stops, and does little for short ones
-    "goods_rate": 0.2,
-    "press": 0.0,
-    "ease": 0.002,
     "string_rate": 0.04,  # a fifth off the gap on CVRP after a short run. A higher rate gains no more
     "tail_allowance": 3,
     "route_split_rate": 0.05,
@@ -136,6 +133,7 @@ RELIEF_COST_HEAT = 3.0  # hops: enough to keep the routes compact
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
 RELIEF_WORK, WALKED_TRADE_WORK = 120, 12  # in proposals: an iteration takes about as long as one of the annealing
 STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.6, 0.2
+GOODS_SWAP_RATE = 0.2  # of trades, where vehicles have compartments
 TRADE_REACH = 60  # neighbours
 LONGEST_TRADE = 3  # stops
 
@@ -200,7 +198,7 @@ JOBS_A_REGION, ROUTES_A_REGION = 120, 5  # a smaller region is mostly border
 UNPLANNED_WEIGHT = 0.1  # of a planned job, in sizing regions
 MOST_MERGE_FAILURES = 0.3  # past this share, regions clash too often over stock or drivers
 ISLANDS_MEET_AT = (0.4, 0.6, 0.75, 0.9)  # while they are hotter, the best of them is a matter of chance
-MOST_JOBS_ON_ISLANDS, ISLAND_EFFORT = 600, 2000  # there, islands gain 0.35 points on plain routes with windows
+MOST_JOBS_ON_ISLANDS, ISLAND_EFFORT = 600, 2000  # there, islands gain 0.35 points where there are windows
 
 # Workers
 DISTRIBUTED_JOBS = 2000  # with fewer, a region gains less than it loses in the post
@@ -223,6 +221,7 @@ CHOICE_HEATS = (40.0, 4.0)  # at first, a job of nearly half the mean revenue is
 CHOICE_SHARE = 0.7  # of a round
 CHOICE_EFFORT = 1500  # iterations a job. Past this, another annealing gains more than a longer one
 LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one of the contested priority
+
 # Booking
 ORDER_BUDGET = 4.0  # hops. An order that fits for less is tried with no reload, charge or night
 ANY = 0

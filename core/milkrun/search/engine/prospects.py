@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
+from milkrun.rules import faults
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.diagnosis import FITS, diagnose
@@ -70,10 +71,16 @@ class Prospects:
         self._short_cuts |= dict.fromkeys(jobs, False)
         self._short_cuts |= zip(jobs, (is_reached & is_shorter)[len(bases) :].tolist(), strict=False)
 
+    def _is_optional_and_cut_off(self, job: int) -> bool:
+        return bool(self.objective.table.optional[job] and self.fault_alone(job) & faults.UNREACHABLE)
+
     def hopeful(self, solution: Solution) -> list[int]:
         """The unplanned jobs that more room, or the company of others, could bring in. The most important first."""
         jobs, stakes = solution.unplanned(self.stats.model.problem), self.objective.table
-        jobs = jobs[~(self.stats.jobs.hopeless | stakes.optional)[jobs]]
+        jobs = jobs[~self.stats.jobs.hopeless[jobs]]
+        # Where roads are missing, an optional job may be the only way to another.
+        cut_off = [job for job in jobs.tolist() if self.stats.lacks_roads and self._is_optional_and_cut_off(job)]
+        jobs = jobs[~stakes.optional[jobs] | np.isin(jobs, cut_off)]
         ranked = jobs[np.lexsort((-stakes.weight[jobs], -stakes.revenue[jobs], stakes.level[jobs]))].tolist()
         fitting = list(islice((job for job in ranked if self.fault_alone(job) == FITS), MOST_FORCED + 1))
         if len(fitting) > MOST_FORCED:

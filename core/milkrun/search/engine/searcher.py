@@ -81,14 +81,7 @@ def _scratch(problem: Problem) -> Scratch:
     by_level = {name: np.zeros(problem.jobs + 2) for name in ("level_revenue", "level_weight")}
     routes = {name: new_index_set(len(problem.shifts)) for name in ("stale", "strained")}
     leaving, coming, company = (new_index_set(_node_count(problem)) for _ in range(3))
-    return Scratch(
-        trade=Trade(leaving=leaving, coming=coming),
-        company=company,
-        pressure=np.ones(len(problem.shifts)),
-        **routes,
-        **by_job,
-        **by_level,
-    )
+    return Scratch(trade=Trade(leaving=leaving, coming=coming), company=company, **routes, **by_job, **by_level)
 
 
 def _plan_tables(problem: Problem) -> dict[str, Any]:
@@ -244,7 +237,6 @@ class Searcher:
 
     def end_strain(self) -> Solution:
         """Undoes `force`, and keeps as many jobs as the rules allow."""
-        array(self.search.scratch.pressure)[:] = 1.0
         eject(self.search)
         self.aim.elastic = False
         self.load(self.solution())

@@ -74,9 +74,7 @@ def _rise(search: Search, draft: Draft, weight: float) -> float:
     old = search.routes[draft.replaces]
     if not only_strains(draft.route, old):
         return UNBOUNDED
-    return (draft.route.blame - old.blame) * search.scratch.pressure[draft.replaces] + weight * (
-        draft.route.value - old.value
-    )
+    return draft.route.blame - old.blame + weight * (draft.route.value - old.value)
 
 
 @entry
@@ -106,13 +104,12 @@ def try_trade(search: Search, allowance: float, weight: float) -> bool:
     if trade.other == trade.route:
         return _trade_within(search, trade, allowance, weight)
     first = traded_draft(search, trade.other, trade.coming, trade.leaving, trade.anchor)
-    pressure, other_pressure = search.scratch.pressure[trade.route], search.scratch.pressure[trade.other]
-    first.tolerance += (search.routes[trade.route].blame * pressure + allowance) / other_pressure
+    first.tolerance += search.routes[trade.route].blame + allowance
     if not walk(first):
         return False
     search.draft, search.kept = search.kept, first
     second = traded_draft(search, trade.route, trade.leaving, trade.coming, NONE)
-    second.tolerance = (first.tolerance - first.route.blame) * other_pressure / pressure
+    second.tolerance = first.tolerance - first.route.blame
     if not (walk(second) and _rise(search, first, weight) + _rise(search, second, weight) <= allowance):
         return False
     # Each was walked against the other as it was, so they are walked once more against each other.

@@ -19,6 +19,7 @@ from milkrun.search.operators.route_moves import change_route
 from milkrun.search.operators.string_removal import is_movable, take_out_partners
 from milkrun.search.params import (
     FAR_TRADE_RATE,
+    GOODS_SWAP_RATE,
     LONGEST_TRADE,
     RELIEF_COST_HEAT,
     RELIEF_WORK,
@@ -201,8 +202,7 @@ def _overloads_too_far(search: Search, allowance: float) -> bool:
         added = _deliveries(search, trade.coming, quantity) - _deliveries(search, trade.leaving, quantity)
         least += _overload(search, trade.route, quantity, added)
         other_least += _overload(search, trade.other, quantity, -added)
-    rise = (least - search.routes[trade.route].blame) * search.scratch.pressure[trade.route]
-    return rise + (other_least - search.routes[trade.other].blame) * search.scratch.pressure[trade.other] > allowance
+    return least + other_least - search.routes[trade.route].blame - search.routes[trade.other].blame > allowance
 
 
 @kernel
@@ -226,7 +226,7 @@ def _try_one(search: Search, heat: float) -> int:
     kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
     if not is_movable(search, job):
         return 1
-    if search.traits.has_compartments and uniform(search) < search.settings.goods_rate:
+    if search.traits.has_compartments and uniform(search) < GOODS_SWAP_RATE:
         kind = SWAP_GOODS
     if kind == CHANGE_ROUTE:
         is_made = _change_route(search, search.ledger.route_of[job], allowance, weight)
@@ -239,15 +239,6 @@ def _try_one(search: Search, heat: float) -> int:
     return WALKED_TRADE_WORK
 
 
-@inline
-def _press(search: Search) -> None:
-    """Strain that lasts weighs more and more, so that it moves on even to where it is larger (Morris, 1993)."""
-    for position in range(search.used.count):
-        route = search.used.items[position]
-        eased = 1 + (search.scratch.pressure[route] - 1) * (1 - search.settings.ease)
-        search.scratch.pressure[route] = eased + search.settings.press * contains(search.scratch.strained, route)
-
-
 @entry
 def relieve(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
     """Anneals the strain, until there is none."""
@@ -257,7 +248,6 @@ def relieve(search: Search, signal: Signal, iterations: int, temperature: float)
             break
         search.record.iterations += 1
         work = 0
-        _press(search)
         while work < RELIEF_WORK and strained.count:
             work += _try_one(search, heat)
     signal.halt = True

@@ -180,9 +180,6 @@ class Settings(Struct):
     route_move_rate: float
     tail_swap_rate: float
     string_rate: float  # that removed strings are put back whole
-    goods_rate: float
-    press: float
-    ease: float
     reversal_rate: float
     tail_allowance: float  # the most metres that a tail swap may add
     route_split_rate: float
@@ -291,7 +288,6 @@ class Scratch(Struct):
     keys: Table[float]  # what the queue is sorted by
     stale: IndexSet  # routes to walk again, as one that they depend on has changed
     strained: IndexSet  # routes that break a rule, under an elastic aim
-    pressure: Table[float]  # by route: the weight on its strain, which grows while that lasts
     trade: Trade
     company: IndexSet  # nodes that must stay on one route
     absences: Table[Int32]  # by job: the iterations that it has been left out, while squeezing
