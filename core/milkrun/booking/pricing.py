@@ -19,7 +19,7 @@ from milkrun.problem.roads import road_tables
 from milkrun.problem.spare_rows import SpareRows, kind_of
 from milkrun.problem.tables import DAY, NONE
 from milkrun.schema import Job, MilkrunError
-from milkrun.search.operators.orders import added_cost, place_order, replace_in_place, settle, withdraw
+from milkrun.search.operators.orders import added_cost, place_order, replace_in_place, settle, sort_routes, withdraw
 from milkrun.search.state.journal import roll_back
 from milkrun.travel.growing import GrowingTravel
 from milkrun.travel.legs import Legs
@@ -167,9 +167,7 @@ class Pricer:
     def _begin(self, number: int) -> None:
         """The same plan and number lead to the same choices, in any process."""
         search, settings = self.bench.search, self.bench.searcher.settings
-        used = array(search.used.items)[: search.used.count]
-        used.sort()
-        array(search.used.position)[used] = np.arange(len(used))
+        sort_routes(search)
         search.random = number + 1
         settings.walks_failed, settings.failures_per_route = (
             (_ALL_WALKS, _ALL_WALKS) if number else (_OFFER_WALKS, _OFFER_WALKS_A_ROUTE)

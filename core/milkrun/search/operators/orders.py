@@ -12,7 +12,18 @@ from milkrun.search.operators.route_moves import shed_needless_stops
 from milkrun.search.params import ORDER_BUDGET
 from milkrun.search.routes.edit import draft_of, install, redraft, repair_all, take_out, try_draft
 from milkrun.search.routes.propagate import propagate
+from milkrun.search.state.index_set import swap
 from milkrun.search.state.structs import UNBOUNDED, Search, head_of
+
+
+@entry
+def sort_routes(search: Search) -> None:
+    """By insertion, as a trial leaves them nearly in order."""
+    for last in range(1, search.used.count):
+        position = last
+        while position and search.used.items[position - 1] > search.used.items[position]:
+            swap(search.used, position - 1, position)
+            position -= 1
 
 
 @entry
@@ -30,9 +41,13 @@ def withdraw(search: Search, job: int) -> bool:
 
 @entry
 def place_order(search: Search, job: int) -> bool:
-    """In any gap of any route. Nearly always there is a cheap one, and a budget spares the look at all the rest."""
+    """In any gap of any route. Nearly always there is a cheap one, and a budget spares the look at all the rest.
+
+    A large plan has so many gaps that a reload or a night is tried only if none of them will do.
+    """
     chained, search.traits.chained = search.traits.chained, False
-    is_placed = insert(search, job, ORDER_BUDGET * search.traits.hop, IF_LEGAL)
+    budget = UNBOUNDED if search.mode.padding else ORDER_BUDGET * search.traits.hop
+    is_placed = insert(search, job, budget, IF_LEGAL)
     search.traits.chained = chained
     return is_placed or insert(search, job, UNBOUNDED, IF_LEGAL)
 
