@@ -224,5 +224,3 @@ LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one 
 
 # Booking
 ORDER_BUDGET = 4.0  # hops. An order that fits for less is tried with no reload, charge or night
-ANY = 0
-WIDE = 0

@@ -15,11 +15,8 @@ def settings_for(stats: InstanceStats, long_routes: bool = False) -> Settings:
     cases: list[tuple[bool, Any]] = [
         (True, params.USUAL_SETTINGS),
         (stats.timed, params.TIMED_SETTINGS),
-        (stats.is_sketchable and not params.WIDE, params.SKETCHED_SETTINGS),
-        (
-            jobs <= params.FAR_SIGHTED_JOBS and (stats.is_plain or params.ANY) and not stats.timed,
-            params.FAR_SIGHTED_SETTINGS,
-        ),
+        (stats.is_sketchable, params.SKETCHED_SETTINGS),
+        (jobs <= params.FAR_SIGHTED_JOBS and not stats.timed, params.FAR_SIGHTED_SETTINGS),
         (array(stats.model.problem.terms).optional.any(), params.OUTSOURCING_SETTINGS),
         (jobs >= params.SWEPT_JOBS, params.SWEPT_SETTINGS),
         (jobs <= params.THOROUGH_JOBS, params.THOROUGH_SETTINGS),

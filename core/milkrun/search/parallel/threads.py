@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
-from milkrun.search import params
 from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule, has_long_timed_routes
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.engine.timer import Timer
@@ -98,9 +97,7 @@ class Threads:
 
     def has_wandering_routes(self, solution: Solution, weights: Weights) -> bool:
         """Long routes with windows, which no fixed cost holds together."""
-        is_long = (self.searchers[0].stats.is_plain or params.ANY) and has_long_timed_routes(
-            self.searchers[0], solution
-        )
+        is_long = has_long_timed_routes(self.searchers[0], solution)
         return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
 
     def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
