@@ -96,7 +96,7 @@ def _best_known(family: str, solution: str) -> float | None:
 
 def _read_vrplib(path: Path) -> Instance:
     family, raw = path.parent.name, vrplib.read_instance(path, compute_edge_weights=False)
-    solution = path.with_suffix(".sol").read_text()
+    solution = path.with_suffix(".sol").read_text() if path.with_suffix(".sol").exists() else ""
     xy, depots = np.asarray(raw["node_coord"], float), len(raw.get("depot", [0]))
     tick, distance, duration = _travel(family, xy)
     service = np.where(np.arange(len(xy)) < depots, 0, np.asarray(raw.get("service_time", 0)) * tick)
