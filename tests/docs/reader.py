@@ -48,10 +48,10 @@ class Reader(ExitStack):
         self.names = {"milkrun": milkrun, "key": KEY, "request": request, "should_stop": lambda: False}
 
     def _lay_out_files(self):
-        """The examples, with short runs, and the files that pages take the user to have."""
+        """The examples, with short and repeatable runs, and the files that pages take the user to have."""
         examples = shutil.copytree(ROOT / "examples", self.folder / "examples")
         for path in examples.glob("*.json"):
-            path.write_text(re.sub(r'"TotalRunTime": "\w+"', '"TotalRunTime": "1s"', path.read_text()))
+            path.write_text(path.read_text().replace("{", '{"MaximumIterations": 3000,', 1))
         for own, example in {"today.csv": "orders.csv", "fleet.json": "fleet.json", "large.json": "first.json"}.items():
             shutil.copy(examples / example, self.folder / own)
         (self.folder / "export.csv").write_text(EXPORT)
