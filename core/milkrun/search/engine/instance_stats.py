@@ -63,8 +63,8 @@ class InstanceStats:
         )
         self.weigh_fleet(Route.zeros(0))
         hours = array(problem.hours)
-        is_plain = bool(self.rules.plain.all() and (hours.calm >= hours.allowed).all())
-        self.is_sketchable = bool(self.rules.sketchable.any()) and not is_plain
+        self.is_plain = bool(self.rules.plain.all() and (hours.calm >= hours.allowed).all())
+        self.is_sketchable = bool(self.rules.sketchable.any()) and not self.is_plain
 
     def _bulk(self) -> Any:
         """In thousandths, by whichever quantity runs out first."""

@@ -96,8 +96,8 @@ class Threads:
         self.timer.count(made, took if step is anneal else made / self.timer.rate)  # the rate is the annealing's
 
     def has_wandering_routes(self, solution: Solution, weights: Weights) -> bool:
-        """Long routes with windows, which no fixed cost holds together."""
-        is_long = has_long_timed_routes(self.searchers[0], solution)
+        """Long plain routes with windows, which no fixed cost holds together. With reloads, a wider look harms."""
+        is_long = self.searchers[0].stats.is_plain and has_long_timed_routes(self.searchers[0], solution)
         return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
 
     def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
