@@ -21,6 +21,7 @@ from milkrun.search.routes.snapshots import recount
 from milkrun.search.state.journal import roll_back, touch
 from milkrun.search.state.structs import UNBOUNDED, Signal
 
+from .planted.requests import planted
 from .searching import searcher_for, tasks_of
 from .world import ONE_RUN, depot, driver, job, request, van
 
@@ -208,3 +209,14 @@ def test_tidying_joins_calls_and_straightens_a_route():
     bench = Bench(request(line("abcef")), "D e a D f b c")
     straighten_routes(bench.search)
     assert bench.km() == 100
+
+
+def test_a_kept_route_holds_however_many_rounds_its_rides_take_to_settle():
+    """Each load that is put off delays the unloading of the trip before it."""
+    body = planted(77)[1]
+    body["Vehicles"].sort(key=lambda vehicle: vehicle["IdString"] != "V11")
+    route = """
+    D j42 j101 j178 j59 j60 j61 j183 j182 j181 D j165 j114 j118 j131 j175 j163 j164 j68 D j15 j14 j71 j23 j72 j76
+    j74 D j12 j184 j13 j109 j107 j108 j75 j17 j77 j18 j20 j87 j185 j187 j22 j89 D
+    """
+    assert Bench(body, route).search.blame == 0

@@ -9,6 +9,7 @@ from milkrun.rules.daily_hours import is_locked_out_of_hours, pay_drivers, start
 from milkrun.rules.draft import (
     DISTANCE,
     DRIVING_TIME,
+    KEEP,
     LATENESS,
     QUICK,
     VEHICLE_DAYS,
@@ -23,7 +24,8 @@ from milkrun.rules.ranges import bound_by_other_shifts
 from milkrun.rules.start_time import time_duty
 from milkrun.rules.weekly_hours import bound_by_people, misses_weekly_rest
 
-PUT_OFF_ROUNDS = 10
+# From the start that was kept, rides can take more rounds to settle than they did when it was found.
+PUT_OFF_ROUNDS, KEPT_PUT_OFF_ROUNDS = 10, 200
 
 
 @entry
@@ -119,7 +121,8 @@ def _time_route(draft: Draft) -> None:
 def _time_rides(draft: Draft) -> None:
     """Times the route again for as long as putting a load off can shorten a ride that is too long."""
     _time_route(draft)
-    for _ in range(PUT_OFF_ROUNDS if draft.problem.hurried else 0):
+    rounds = KEPT_PUT_OFF_ROUNDS if draft.timing == KEEP else PUT_OFF_ROUNDS
+    for _ in range(rounds * draft.problem.hurried):
         if given_up(draft) or not put_off_loads(draft):
             return
         _time_route(draft)
