@@ -120,7 +120,8 @@ PENALISED_DRAWS = 100
 NIGHT_AT_BASE_RATE = 0.25  # it pays less often than a night away
 STOP_MOVE_REACH = 3  # positions
 
-# Making room
+# Making room. Only here does the search pass through overloaded or late plans: at adaptive prices throughout, it makes
+# a third fewer iterations and ends no better.
 SQUEEZE_SHARES = (0.15, 0.6)  # of a round: at first, and if few jobs are then out, as those outrank any cost
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
 FIRST_TURN, TURN_GROWTH = 0.02, 1.4  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
