@@ -8,6 +8,7 @@ No worker ever waits for another, so one that is lost costs only its share.
 from __future__ import annotations
 
 import io
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ from milkrun.search.solutions.solution import Solution
 
 FORMAT = 1
 BEST, ORDER, REGION, FINISHED = range(4)
+# numpy reads its headers with `ast`, which early Python 3.11 releases cannot do on two threads at once.
+_READING = threading.Lock()
 
 
 @dataclass
@@ -53,7 +56,7 @@ class Message:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Message:
-        with np.load(io.BytesIO(data)) as parts:
+        with _READING, np.load(io.BytesIO(data)) as parts:
             version, kind, sender, phase, due, *cooling = parts["numbers"].tolist()
             if version != FORMAT:
                 raise ValueError(f"another worker's plan has format {version:g}, not {FORMAT}")
