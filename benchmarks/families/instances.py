@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gzip
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -68,38 +68,24 @@ def read_ortec(path: Path, known: Json) -> Instance:
     )
 
 
-def read_releases(path: Path, known: Json) -> Instance:
-    raw = vrplib.read_instance(path, compute_edge_weights=False)
+def _in_tenths(raw: Json) -> Instance:
+    """Each journey is cut to one decimal, and a tenth is a second."""
     tenths = (euclid(raw["node_coord"]) * 10).astype(int)
     service = np.where(np.arange(len(tenths)), raw["service_time"] * 10, 0)
+    windows = raw["time_window"] * 10
     return Instance(
-        raw["node_coord"],
-        tenths / 10,
-        tenths,
-        raw["demand"],
-        service,
-        raw["time_window"] * 10,
-        raw["capacity"],
-        raw["vehicles"],
-        release=raw["release_time"] * 10,
+        raw["node_coord"], tenths / 10, tenths, raw["demand"], service, windows, raw["capacity"], raw["vehicles"]
     )
+
+
+def read_releases(path: Path, known: Json) -> Instance:
+    raw = vrplib.read_instance(path, compute_edge_weights=False)
+    return replace(_in_tenths(raw), release=raw["release_time"] * 10)
 
 
 def read_prices(path: Path, known: Json) -> Instance:
     raw = vrplib.read_instance(path, compute_edge_weights=False)
-    tenths = (euclid(raw["node_coord"]) * 10).astype(int)
-    service = np.where(np.arange(len(tenths)), raw["service_time"] * 10, 0)
-    return Instance(
-        raw["node_coord"],
-        tenths / 10,
-        tenths,
-        raw["demand"],
-        service,
-        raw["time_window"] * 10,
-        raw["capacity"],
-        raw["vehicles"],
-        price=raw["prize"],
-    )
+    return replace(_in_tenths(raw), price=raw["prize"])
 
 
 def read_electric(path: Path, known: Json) -> Instance:
