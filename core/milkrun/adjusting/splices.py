@@ -11,8 +11,9 @@ import numpy as np
 from milkrun.jit import Grid, Int32, Struct, Table, array, entry, kernel
 from milkrun.problem.numbering import charge_task, depot_task, is_job, needs_depot, night_task
 from milkrun.problem.tables import NEVER, NONE
-from milkrun.rules.draft import POLISH, QUICK, Draft, add_stop
+from milkrun.rules.draft import POLISH, QUICK, Draft
 from milkrun.rules.faults import ANY_PENALTY
+from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.routes.edit import SLIGHT_BLAME

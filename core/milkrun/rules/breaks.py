@@ -6,7 +6,8 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.clock_breaks import clock_break, is_owed, most_pressing, next_window, soonest_open
-from milkrun.rules.draft import BREAK, MOST_BREAKS, WAIT, Draft, breach, forbid, given_up, record
+from milkrun.rules.draft import BREAK, MOST_BREAKS, WAIT, Draft, record
+from milkrun.rules.verdicts import breach, forbid, given_up
 
 
 @inline

@@ -7,10 +7,11 @@ import math
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import charge_task, depot_task
 from milkrun.problem.tables import CHARGE, DEPOT, NIGHT, NONE, OPEN
-from milkrun.rules.draft import Draft, insert_stop, most_stops_for
+from milkrun.rules.draft import Draft, most_stops_for
 from milkrun.rules.layout import depots_near, near_depot, nearest_end, road_metres, start_place
 from milkrun.rules.order import delivered_together
 from milkrun.rules.ranges import bound_by_other_shifts, charge_rate
+from milkrun.rules.stops import insert_stop
 from milkrun.rules.timing import Charger
 
 NOT_FOUND = 1 << 60

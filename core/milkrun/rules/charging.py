@@ -8,12 +8,13 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import CHARGE, NONE
 from milkrun.rules.breaks import await_clock_break, next_segment, shortfall, spend, take_break, take_segment
 from milkrun.rules.clock_breaks import soonest_open
-from milkrun.rules.draft import Draft, Duty, given_up
+from milkrun.rules.draft import Draft, Duty
 from milkrun.rules.layout import heading_after, road_metres
 from milkrun.rules.locks import count_as_kept, locked_stop, take_kept_breaks
 from milkrun.rules.pauses import rest_before
 from milkrun.rules.ranges import charge_rate
 from milkrun.rules.rest_choices import AS_DUE, CLOCK_BREAK, pause_here
+from milkrun.rules.verdicts import given_up
 
 
 @kernel

@@ -5,18 +5,8 @@ from __future__ import annotations
 from milkrun.jit import inline, kernel
 from milkrun.problem.tables import DAY, DEFAULT_LATEST_START, NEVER, NONE, Driver, Problem
 from milkrun.rules import faults
-from milkrun.rules.draft import (
-    DRIVER_DAYS,
-    OVERNIGHTS,
-    OVERTIME,
-    WORKING_TIME,
-    Draft,
-    Duty,
-    breach,
-    charge_penalty,
-    overrun,
-    pay,
-)
+from milkrun.rules.draft import DRIVER_DAYS, OVERNIGHTS, OVERTIME, WORKING_TIME, Draft, Duty
+from milkrun.rules.verdicts import breach, charge_penalty, overrun, pay
 
 
 @inline

@@ -5,11 +5,12 @@ from __future__ import annotations
 from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.tables import ARRIVED, DAY, NEVER
 from milkrun.rules.daily_hours import latest_end, night_ends, start_window
-from milkrun.rules.draft import Draft, Duty, given_up
+from milkrun.rules.draft import Draft, Duty
 from milkrun.rules.journey import drive_for, layer_for, may_split, seconds_into, top_factor_on
 from milkrun.rules.layout import heading_after, metres_from_home
 from milkrun.rules.pauses import driving_room
 from milkrun.rules.timeline import leave_last_stop
+from milkrun.rules.verdicts import given_up
 from milkrun.rules.weekly_hours import hours_left, rest_tonight
 
 SHORT_OF_HOME = 1000  # metres; a night that is not at base leaves the last day something to drive

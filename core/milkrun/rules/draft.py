@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from milkrun.jit import Cube, Grid, Int32, Struct, Table, array, copy_struct, inline, kernel
+from milkrun.jit import Cube, Grid, Int32, Struct, Table, array, inline, kernel
 from milkrun.problem.tables import NONE, Problem, Roads, Team, Vehicle
-from milkrun.rules import faults
-from milkrun.rules.faults import BREACH_BLAME, IMPOSSIBLE, RULE_PENALTY
 from milkrun.rules.timing import Attempt, Charger, Clock, Event, Limits, Pause, Suggestion, Violation
 
 # How the walk chooses a start time: a few likely ones, the one given, or every candidate and the one given.
@@ -311,96 +309,8 @@ def new_draft(problem: Problem, ledger: Ledger, aim: Aim) -> Draft:
 
 
 @inline
-def pay(draft: Draft, part: int, amount: float) -> None:
-    draft.route.cost += amount
-    if draft.recording:
-        draft.costs[part] += amount
-
-
-@kernel
-def charge_penalty(draft: Draft, fault: int, stop: int, amount: float, penalty: float) -> None:
-    route = draft.route
-    route.faults |= fault
-    route.penalty += penalty
-    if not draft.aim.elastic:
-        route.blame += penalty + BREACH_BLAME
-    elif amount == 0:
-        route.blame += faults.RIGID_STRAIN
-    else:
-        route.blame += faults.LEAST_STRAIN + (0.0 if fault == faults.OVERLOAD else amount * draft.aim.strain_a_minute)
-    if draft.recording and draft.violation_count < len(draft.violations):
-        violation = draft.violations[draft.violation_count]
-        violation.fault, violation.stop, violation.amount, violation.penalty = fault, stop, amount, penalty
-        violation.day = draft.day if stop == NONE else draft.stops[stop].day
-        draft.violation_count += 1
-
-
-@inline
-def breach(draft: Draft, fault: int, stop: int) -> None:
-    """A rule that a forced job may break."""
-    charge_penalty(draft, fault, stop, 0.0, RULE_PENALTY)
-
-
-@inline
-def overrun(draft: Draft, fault: int, stop: int, seconds: int) -> None:
-    """A breach of a limit on time. Its penalty does not grow with the excess, but its strain does."""
-    charge_penalty(draft, fault, stop, seconds / 60, RULE_PENALTY)
-
-
-@inline
-def strain(draft: Draft, quantity: int, excess: float) -> None:
-    """An overload counts the same on any vehicle, so that it can wander to the one that has room."""
-    if draft.aim.elastic:
-        draft.route.blame += excess * draft.aim.strain_a_unit[quantity]
-
-
-@inline
-def forbid(draft: Draft, fault: int) -> None:
-    """A rule that no plan may break."""
-    draft.route.faults |= fault
-    draft.route.blame = IMPOSSIBLE
-
-
-@inline
-def given_up(draft: Draft) -> bool:
-    return draft.route.blame > draft.tolerance
-
-
-@inline
-def position_of(draft: Draft, job: int) -> int:
-    position = draft.position[job]
-    return position if position < draft.count and draft.stops[position].task == job else NONE
-
-
-@inline
 def is_elsewhere(draft: Draft, route: int) -> bool:
     return route != NONE and route != draft.replaces
-
-
-@inline
-def add_stop(draft: Draft, task: int) -> None:
-    draft.stops[draft.count].task = task
-    draft.placements[draft.count].depot = NONE
-    draft.count += 1
-
-
-@kernel
-def insert_stop(draft: Draft, index: int, task: int) -> None:
-    add_stop(draft, task)
-    for later in range(draft.count - 1, index, -1):
-        draft.stops[later].task = draft.stops[later - 1].task
-        copy_struct(draft.placements[later], draft.placements[later - 1])
-    draft.stops[index].task, draft.placements[index].depot = task, NONE
-
-
-@kernel
-def remove_stop(draft: Draft, index: int) -> int:
-    task = draft.stops[index].task
-    draft.count -= 1
-    for later in range(index, draft.count):
-        draft.stops[later].task = draft.stops[later + 1].task
-        copy_struct(draft.placements[later], draft.placements[later + 1])
-    return task
 
 
 @kernel

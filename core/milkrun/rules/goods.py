@@ -6,8 +6,10 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, DROP, NIGHT, NONE, PICKUP, QUANTITY_UNIT
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, breach, charge_penalty, forbid, position_of, strain
+from milkrun.rules.draft import Draft
+from milkrun.rules.stops import position_of
 from milkrun.rules.supply import carry_via_depot, choose_visits
+from milkrun.rules.verdicts import breach, charge_penalty, forbid, strain
 
 
 @kernel

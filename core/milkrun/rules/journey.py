@@ -6,9 +6,10 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import ARRIVED, DAY, NEVER, NONE, Leg, Period
 from milkrun.rules import faults
 from milkrun.rules.breaks import spend
-from milkrun.rules.draft import TRAVEL, Draft, Duty, breach, forbid, given_up, record
+from milkrun.rules.draft import TRAVEL, Draft, Duty, record
 from milkrun.rules.locks import kept_driving_room, stand_by
 from milkrun.rules.pauses import driving_room, needs_no_pause, set_off
+from milkrun.rules.verdicts import breach, forbid, given_up
 
 
 @inline

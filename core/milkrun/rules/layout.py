@@ -21,7 +21,8 @@ from milkrun.problem.tables import (
     Vehicle,
 )
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Duty, Route, breach, forbid, is_elsewhere
+from milkrun.rules.draft import Draft, Duty, Route, is_elsewhere
+from milkrun.rules.verdicts import breach, forbid
 
 
 @inline

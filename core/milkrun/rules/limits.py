@@ -6,8 +6,9 @@ from milkrun.jit import entry, inline
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import NEVER, NIGHT, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, charge_penalty
+from milkrun.rules.draft import Draft
 from milkrun.rules.service import continues_call
+from milkrun.rules.verdicts import charge_penalty
 
 
 @inline

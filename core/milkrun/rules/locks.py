@@ -6,8 +6,9 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE, KeptBreak, LockedStop
 from milkrun.rules import faults
 from milkrun.rules.breaks import take_break, wait_until
-from milkrun.rules.draft import Draft, forbid
+from milkrun.rules.draft import Draft
 from milkrun.rules.pauses import arrive
+from milkrun.rules.verdicts import forbid
 
 
 @inline

@@ -13,13 +13,14 @@ from milkrun.problem.tables import DEPOT, NEVER, NONE, OPEN
 from milkrun.rules import faults
 from milkrun.rules.daily_hours import start_window
 from milkrun.rules.day_room import drive_on, is_overrun, limit_day
-from milkrun.rules.draft import Draft, Duty, given_up
+from milkrun.rules.draft import Draft, Duty
 from milkrun.rules.layout import has_its_people, is_free, metres_from_home, nearest_end
 from milkrun.rules.order import delivered_together
 from milkrun.rules.schedule import add_up, set_limits
 from milkrun.rules.service import durations_of
 from milkrun.rules.timeline import close_duty, finish_duty, make_call, open_duty
 from milkrun.rules.value import appraise
+from milkrun.rules.verdicts import given_up
 
 # Ways to fill the days, as bits. A stretched day uses overtime, a long driving day, a break for the last few
 # minutes, and a start that completes a weekly rest. A restful one ends where a long wait begins.

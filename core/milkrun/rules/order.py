@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import entry, kernel
 from milkrun.problem.tables import COLLECT, DELIVER, DROP, NIGHT, NONE, PICKUP, TOGETHER, VISIT, Problem
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, breach, forbid
+from milkrun.rules.draft import Draft
+from milkrun.rules.verdicts import breach, forbid
 
 
 @kernel

@@ -6,9 +6,10 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.allotment import UNDECIDED, allot
-from milkrun.rules.draft import Draft, breach, forbid, given_up, strain
+from milkrun.rules.draft import Draft
 from milkrun.rules.goods import charge_overload
 from milkrun.rules.mixing import WHOLE_VEHICLE, inherit_residue, mark_residue, may_join
+from milkrun.rules.verdicts import breach, forbid, given_up, strain
 
 ROUNDING = 1e-12
 PRINTED_ROUNDING = 1e-4  # of a share that was read from a seed

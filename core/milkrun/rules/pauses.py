@@ -17,9 +17,10 @@ from milkrun.rules.breaks import (
     work_room,
 )
 from milkrun.rules.clock_breaks import clock_break, is_owed, most_pressing, next_closing, next_window, soonest_open
-from milkrun.rules.draft import MOST_PAUSES, Draft, given_up
+from milkrun.rules.draft import MOST_PAUSES, Draft
 from milkrun.rules.rest_choices import AS_DUE, CLOCK_BREAK, pause_here
 from milkrun.rules.service import opening, site_work
+from milkrun.rules.verdicts import given_up
 
 
 @entry

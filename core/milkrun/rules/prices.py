@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import NEVER, NONE, Problem
-from milkrun.rules.draft import CHANGES, NOT_PREFERRED, SERVICE_TIME, Draft, pay
+from milkrun.rules.draft import CHANGES, NOT_PREFERRED, SERVICE_TIME, Draft
+from milkrun.rules.verdicts import pay
 
 
 @inline

@@ -7,7 +7,8 @@ import math
 from milkrun.jit import inline, kernel
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Duty, breach, charge_penalty, is_elsewhere
+from milkrun.rules.draft import Draft, Duty, is_elsewhere
+from milkrun.rules.verdicts import breach, charge_penalty
 
 
 @inline

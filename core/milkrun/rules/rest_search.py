@@ -9,7 +9,7 @@ from __future__ import annotations
 from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Duty, given_up
+from milkrun.rules.draft import Draft, Duty
 from milkrun.rules.rest_choices import (
     CLOCK_BREAK,
     DRIVING_BREAK,
@@ -22,6 +22,7 @@ from milkrun.rules.rest_choices import (
 )
 from milkrun.rules.timeline import follow_duty
 from milkrun.rules.timing import Attempt, Pause, Suggestion
+from milkrun.rules.verdicts import given_up
 
 BEYOND_TIMING = faults.DRIVING | faults.RANGE | faults.UNREACHABLE
 HASTY_TRIES, QUICK_TRIES, THOROUGH_TRIES = 2, 4, 60  # from one start

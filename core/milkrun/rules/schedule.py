@@ -6,22 +6,11 @@ from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.tables import DAY, NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.daily_hours import is_locked_out_of_hours, pay_drivers, start_window
-from milkrun.rules.draft import (
-    DISTANCE,
-    DRIVING_TIME,
-    KEEP,
-    LATENESS,
-    QUICK,
-    VEHICLE_DAYS,
-    Draft,
-    Duty,
-    breach,
-    given_up,
-    pay,
-)
+from milkrun.rules.draft import DISTANCE, DRIVING_TIME, KEEP, LATENESS, QUICK, VEHICLE_DAYS, Draft, Duty
 from milkrun.rules.limits import check_time_on_board, put_off_loads
 from milkrun.rules.ranges import bound_by_other_shifts
 from milkrun.rules.start_time import time_duty
+from milkrun.rules.verdicts import breach, given_up, pay
 from milkrun.rules.weekly_hours import bound_by_people, misses_weekly_rest
 
 # From the start that was kept, rides can take more rounds to settle than they did when it was found.

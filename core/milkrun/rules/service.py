@@ -6,7 +6,8 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import CHARGE, DAY, DEPOT, NEVER, NIGHT, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, forbid
+from milkrun.rules.draft import Draft
+from milkrun.rules.verdicts import forbid
 
 HALF = 0.500001  # so that a sum of shares rounds the same way in any order
 

@@ -6,9 +6,10 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import needs_depot
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import QUICK, STOCK_CHARGES, Draft, Stop, breach, forbid, pay
+from milkrun.rules.draft import QUICK, STOCK_CHARGES, Draft, Stop
 from milkrun.rules.service import share_of
 from milkrun.rules.stock import draw_stock, has_stock, redraw_replaced, stock_charge, undraw_draft
+from milkrun.rules.verdicts import breach, forbid, pay
 
 # What counts against a depot visit as the one for a job, least first.
 NOT_AS_BEFORE, OUT_OF_ORDER, OUT_OF_STOCK, UNHANDLED = 1, 2, 4, 8

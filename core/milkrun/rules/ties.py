@@ -5,7 +5,9 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import BEFORE, DAY, NEVER, NONE, SEQUENCE, TOGETHER, Tie
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, breach, is_elsewhere, position_of
+from milkrun.rules.draft import Draft, is_elsewhere
+from milkrun.rules.stops import position_of
+from milkrun.rules.verdicts import breach
 
 
 @inline

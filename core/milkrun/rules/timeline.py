@@ -10,7 +10,7 @@ from milkrun.rules.breaks import spend
 from milkrun.rules.charging import unplug
 from milkrun.rules.clock_breaks import breaks_owed
 from milkrun.rules.daily_hours import check_daily_hours, latest_end
-from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, breach, charge_penalty, given_up, overrun, record
+from milkrun.rules.draft import BRIEF, DEBRIEF, WORK, Draft, Duty, record
 from milkrun.rules.journey import drive, drive_part
 from milkrun.rules.layout import depots_near, heading_after, near_depot, road_metres
 from milkrun.rules.locks import keep_time, locked_stop, stand_by
@@ -19,6 +19,7 @@ from milkrun.rules.pauses import arrive, rest_before, take_compulsory_breaks
 from milkrun.rules.prices import note_lateness
 from milkrun.rules.ranges import check_range, recharge
 from milkrun.rules.service import opening
+from milkrun.rules.verdicts import breach, charge_penalty, given_up, overrun
 
 # What counts against a depot as the end of a shift, in metres. Each outranks those before it.
 BARRED_END, LATE_END, TRESPASS, NO_WAY = 1 << 40, 1 << 42, 1 << 44, 1 << 50

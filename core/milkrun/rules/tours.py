@@ -5,8 +5,9 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job, night_task
 from milkrun.problem.tables import FULL_PACE, NEVER, NIGHT, NONE, Problem
-from milkrun.rules.draft import Draft, insert_stop, remove_stop
+from milkrun.rules.draft import Draft
 from milkrun.rules.layout import start_place
+from milkrun.rules.stops import insert_stop, remove_stop
 
 
 @inline

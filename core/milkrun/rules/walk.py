@@ -7,7 +7,7 @@ from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import DEPOT, NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.chargers import add_charge, plug_in_first
-from milkrun.rules.draft import POLISH, QUICK, Draft, forbid, given_up, most_stops_for
+from milkrun.rules.draft import POLISH, QUICK, Draft, most_stops_for
 from milkrun.rules.goods import assign_goods, check_carrying, check_excess, check_loads
 from milkrun.rules.layout import (
     check_access,
@@ -30,6 +30,7 @@ from milkrun.rules.service import time_stops
 from milkrun.rules.ties import check_ties
 from milkrun.rules.tours import insert_new_nights, is_roaming, may_fit_one_day, restore_nights, strip_nights
 from milkrun.rules.value import appraise
+from milkrun.rules.verdicts import forbid, given_up
 from milkrun.rules.weekly_hours import check_people
 
 PEOPLE_FAULTS = faults.DAILY_REST | faults.WEEKLY_HOURS

@@ -6,8 +6,9 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DAY, NEVER, NONE, Driver
 from milkrun.rules import faults
 from milkrun.rules.daily_hours import full_rest_after
-from milkrun.rules.draft import Draft, Duty, breach, is_elsewhere
+from milkrun.rules.draft import Draft, Duty, is_elsewhere
 from milkrun.rules.layout import crew_member
+from milkrun.rules.verdicts import breach
 
 
 @inline

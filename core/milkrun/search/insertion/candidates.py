@@ -6,7 +6,8 @@ from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.draft import Draft
+from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.rides import rides_too_long
 from milkrun.search.params import BLAME_VALUE, IDLERS_TRIED, LENIENT_WALKS

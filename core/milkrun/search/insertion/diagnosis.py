@@ -6,7 +6,8 @@ from milkrun.jit import entry, kernel
 from milkrun.problem.numbering import depot_task, needs_depot
 from milkrun.problem.tables import COLLECT, DELIVER, DROP, NONE, Task
 from milkrun.rules import faults
-from milkrun.rules.draft import POLISH, add_stop
+from milkrun.rules.draft import POLISH
+from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.best import IF_LEGAL, insert
 from milkrun.search.insertion.candidates import free_person

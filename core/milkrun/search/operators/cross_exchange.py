@@ -9,7 +9,8 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import depot_task
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft, Route, add_stop
+from milkrun.rules.draft import Draft, Route
+from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.params import EQUAL_VALUE
 from milkrun.search.routes.edit import SLIGHT_BLAME, install, redraft, try_draft

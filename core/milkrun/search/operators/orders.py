@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import entry
 from milkrun.problem.tables import DROP, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import POLISH, add_stop
+from milkrun.rules.draft import POLISH
+from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.best import IF_LEGAL, insert
 from milkrun.search.operators.route_moves import shed_needless_stops

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
-from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.draft import Draft
+from milkrun.rules.stops import add_stop
 from milkrun.search.operators.swap_tails import loads_fit, may_be_cut
 from milkrun.search.params import CUTS_TRIED, PARTNERS_TRIED
 from milkrun.search.routes.edit import redraft, try_draft

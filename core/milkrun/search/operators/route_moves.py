@@ -5,8 +5,9 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import charge_task, depot_task, is_job, night_task
 from milkrun.problem.tables import CHARGE, DEPOT, NIGHT, NONE, Problem, Task
-from milkrun.rules.draft import Draft, add_stop, insert_stop, remove_stop
+from milkrun.rules.draft import Draft
 from milkrun.rules.layout import depots_near, near_depot
+from milkrun.rules.stops import add_stop, insert_stop, remove_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.candidates import free_person, free_shift
 from milkrun.search.insertion.new_route import may_drive

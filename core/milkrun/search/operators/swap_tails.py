@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job, is_job_kind
 from milkrun.problem.tables import DELIVER, DROP, NONE, PICKUP
-from milkrun.rules.draft import Draft, add_stop
+from milkrun.rules.draft import Draft
+from milkrun.rules.stops import add_stop
 from milkrun.rules.value import vehicle_value
 from milkrun.search.insertion.candidates import free_person, free_shift
 from milkrun.search.params import CUTS_TRIED, PARTNERS_TRIED

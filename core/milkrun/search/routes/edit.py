@@ -5,8 +5,9 @@ from __future__ import annotations
 from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.numbering import is_job, is_job_kind, is_within_day
 from milkrun.problem.tables import DELIVER, DEPOT, NEVER, NIGHT, NONE
-from milkrun.rules.draft import QUICK, Draft, add_stop
+from milkrun.rules.draft import QUICK, Draft
 from milkrun.rules.ledger import enter_job, leave_job
+from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.routes.bounds import (
     add_load,

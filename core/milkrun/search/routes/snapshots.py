@@ -6,8 +6,9 @@ from milkrun.jit import copy_struct, entry, kernel
 from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import KEEP, POLISH, Draft, add_stop
+from milkrun.rules.draft import KEEP, POLISH, Draft
 from milkrun.rules.ledger import enter_duty, enter_job, leave_duties, leave_job
+from milkrun.rules.stops import add_stop
 from milkrun.rules.value import appraise
 from milkrun.rules.walk import walk
 from milkrun.search.routes.edit import SLIGHT_BLAME, begin_draft, draft_of, install, try_draft
