@@ -1,6 +1,5 @@
 """A client of the server or the mock stack, requests to send it, and ways to make AWS misbehave."""
 
-import functools
 import json
 import os
 import secrets
@@ -200,15 +199,15 @@ def intercepting(stack, role, text, action):
         stack.aws.interceptors.remove(interceptor)
 
 
-@functools.cache
 def usage_plan(stack):
+    """A new one each time: moto leaves a deleted key in its plan, where a later test would find it."""
     return stack.clients.get("apigateway").create_usage_plan(name="plan")["id"]
 
 
 @contextmanager
-def as_operator(stack):
+def as_operator(stack, plan=None):
     """For `milkrun keys`. moto's CloudFormation cannot make the stack, so its outputs are given here."""
-    outputs = {"KeysTable": stack.backend.settings.keys_table, "UsagePlan": usage_plan(stack)}
+    outputs = {"KeysTable": stack.backend.settings.keys_table, "UsagePlan": plan or usage_plan(stack)}
     members = "".join(
         f"<member><OutputKey>{k}</OutputKey><OutputValue>{v}</OutputValue></member>" for k, v in outputs.items()
     )

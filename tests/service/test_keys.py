@@ -46,7 +46,7 @@ def test_keys_are_created_listed_and_revoked(stack, capsys):
     gateway, plan = stack.clients.get("apigateway"), usage_plan(stack)
 
     def keys(*arguments):
-        with as_operator(stack):
+        with as_operator(stack, plan):
             return main(["keys", *arguments]), capsys.readouterr().out
 
     status, secret = keys("create", "depot\nplanner", "--max-runs", "2")
@@ -56,13 +56,17 @@ def test_keys_are_created_listed_and_revoked(stack, capsys):
     (in_plan,) = gateway.get_usage_plan_keys(usagePlanId=plan)["items"]
     assert api.key not in str(stored) + str(in_plan) and in_plan["value"] in str(stored)
 
-    (line,) = [line for line in keys("list")[1].splitlines() if "planner" in line]
+    def listed():
+        (line,) = [line for line in keys("list")[1].splitlines() if line.startswith(api.owner)]
+        return line
+
+    line = listed()
     assert line.split()[2:] == ["active", "2", '"depot\\nplanner"']
     open_socket = api.socket()
     assert keys("revoke", line.split()[0])[0] == 0
     open_socket.send("Run", TINY)
     assert api.get("0" * 64).status_code == open_socket.next()["Data"]["Code"] == 401
-    assert "revoked" in keys("list")[1] and not gateway.get_api_keys()["items"]
+    assert "revoked" in listed() and not gateway.get_api_keys()["items"]
     assert keys("revoke", "nonesuch")[0] == 2
 
 
