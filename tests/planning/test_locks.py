@@ -1,9 +1,13 @@
 """A locked run keeps its stops, its times, its breaks and its way back, and nothing else starts in the past."""
 
+from copy import deepcopy
+
 import pytest
 
 from milkrun.schema import read_request
 from milkrun.schema.ranking import rank
+from milkrun.schema.times import format_time
+from tests.checker.request import seconds
 
 from .fuzz import properties
 from .fuzz.requests import any_features, many_days
@@ -39,6 +43,29 @@ def test_a_run_keeps_its_way_home():
     jobs = [job("A", 10), job("new", 35, IncludeDepotCharacteristics=[["east"]])]
     plan = replan(jobs, solve(request(jobs[:1], depots=depots)), "06:15:00", "06:00:00", depots=depots)
     assert (plan.actions("TRAVEL")[1]["EndLatLon"], plan.km) == (pos(0), 60)
+
+
+def put_off(seed, number, kind):
+    """The seed with a pause of 20 minutes before that journey."""
+    plan = deepcopy(seed.solution)
+    actions = plan["Schedule"][0]["Actions"]
+    at = [index for index, action in enumerate(actions) if action["ActionType"] == "TRAVEL"][number]
+    pause = {"ActionType": kind, "Day": 1, "StartTime": actions[at]["StartTime"]}
+    for action in actions[at:]:
+        action.update({key: format_time(seconds(action[key]) + 1200) for key in {"StartTime", "EndTime"} & {*action}})
+    actions.insert(at, pause | {"EndTime": actions[at]["StartTime"]})
+    return [plan]
+
+
+@pytest.mark.parametrize("kind", ["BREAK", "WAIT"])
+@pytest.mark.parametrize(("journey", "pause"), [(1, "06:20-06:40"), (3, "10:30-10:50")])
+def test_a_pause_before_the_way_back_stays_there(kind, journey, pause):
+    jobs = [job("A", 10, 0, **VISIT), job("B", 20, 0, **VISIT)]
+    seed = put_off(replan(jobs, solve(request(jobs[:1])), "06:15:00", "10:00:00"), journey, kind)
+    plan = solve(request(jobs, [van(**locked("1d"))], SolutionSet=seed), audited=False)
+    journeys = [action["StartTime"] for action in seed[0]["Schedule"][0]["Actions"] if action["ActionType"] == "TRAVEL"]
+    assert pause in plan.times(kind)
+    assert [action["StartTime"] for action in plan.actions("TRAVEL")] == journeys
 
 
 def test_a_later_round_of_collections_is_free():

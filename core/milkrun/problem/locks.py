@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.printed import PAUSES, Gazetteer, Step
 from milkrun.problem.remaining import Remaining, is_closed
-from milkrun.problem.runs import Cut, cut_at_lock
+from milkrun.problem.runs import Cut, cut_at_lock, held_until
 from milkrun.problem.seeds import SeedStop, Tour
 from milkrun.problem.states import State
 from milkrun.problem.tables import CHARGE, COLLECT, DAY, DEPOT, NEVER, NIGHT, NONE, KeptBreak, LockedStop
@@ -20,13 +20,22 @@ from milkrun.travel import Travel
 MINUTE = 60
 
 
+class Way(NamedTuple):
+    """How a locked stop is reached. The fields are those of `LockedStop`."""
+
+    via: int = NONE
+    turns_back: int = -NEVER
+    leaves: int = -NEVER
+
+
 @dataclass
 class Opening:
     """The fixed part of one route."""
 
     tour: Tour
-    ways: dict[int, tuple[int, int]] = field(default_factory=dict)  # stop -> the base before it, and when it leaves
+    ways: dict[int, Way] = field(default_factory=dict)  # by stop
     base: int = NONE
+    turns_back: int = -NEVER
     until: int = -NEVER
     is_open: bool = False
     breaks: list[tuple[int, int, int, bool]] = field(default_factory=list)  # day of the tour, start, end, en route
@@ -127,20 +136,23 @@ class Locks:
         is_back = state is not None and cut.way_back is not None and cut.way_back.end <= state.free and keeps_times
         if stops or not (is_back or opening.base != NONE or (state and state.ended is not None)):
             opening.base = self._base(tour, cut.way_back)
+            opening.turns_back = held_until(tour.steps, cut.way_back) if keeps_times else -NEVER
         opening.is_open = cut.is_open and bool(stops) and stops[-1].step == cut.steps - 1
         if keeps_times:
             self._keep_breaks(tour, cut, opening, state)
 
-    def _way_to(self, tour: Tour, stop: SeedStop, previous: int, state: State | None) -> tuple[int, int]:
-        via, leaves, last_journey, busy_until = NONE, -NEVER, None, NEVER
+    def _way_to(self, tour: Tour, stop: SeedStop, previous: int, state: State | None) -> Way:
+        via, turns_back, leaves, last_journey, busy_until = NONE, -NEVER, -NEVER, None, NEVER
         for step in tour.steps[max(previous, 0) : stop.step]:
             if step.kind == "TRAVEL" and not (state and step.start < state.free):
                 base = self._base(tour, last_journey)
-                via, last_journey = via if base == NONE else base, step
+                if base != NONE:
+                    via, turns_back = base, held_until(tour.steps, last_journey)
+                last_journey = step
                 leaves = step.start if step.start > busy_until else leaves if base == NONE else -NEVER
             if step.kind not in (*PAUSES, "DEBRIEF"):
                 busy_until = step.end
-        return via, leaves
+        return Way(via, turns_back, leaves)
 
     def _keep_breaks(self, tour: Tour, cut: Cut, opening: Opening, state: State | None) -> None:
         """Those of the locked runs, and those taken at base since."""
@@ -165,16 +177,14 @@ class Locks:
         for shift, opening in self.openings.items():
             row, count = rows[shift], len(opening.tour.stops)
             row.update(first_locked=len(stops), locked=count, sealed=count - opening.is_open, base=opening.base)
-            row.update(kept_until=opening.kept_until, rounding=opening.rounding)
+            row.update(turns_back=opening.turns_back, kept_until=opening.kept_until, rounding=opening.rounding)
             row["locked_until"] = max(row["locked_until"], opening.until)
             for index, stop in enumerate(opening.tour.stops):
-                via, leaves = opening.ways.get(index, (NONE, -NEVER))
                 begin, pause = stop.begin, stop.rest + stop.wait if stop.rest else 0
                 stops.append(
                     {
                         "task": stop.task,
-                        "via": via,
-                        "leaves": leaves,
+                        **opening.ways.get(index, Way())._asdict(),
                         "begin": begin,
                         "pause": pause,
                         "charged": stop.metres,

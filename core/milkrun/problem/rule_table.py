@@ -160,8 +160,8 @@ RULES = (
     ),
     Rule(
         "locks, and shifts that start from a state",
-        "locked first_locked sealed locked_until base fixed_start first_kept_break kept_breaks kept_until rounding "
-        "past source couriered",
+        "locked first_locked sealed locked_until base turns_back fixed_start first_kept_break kept_breaks kept_until "
+        "rounding past source couriered",
         "vehicle",
         lambda rows: rows.shifts.locked.any(axis=1),
     ),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from milkrun.problem.printed import ENDINGS, PAUSES, SERVICES, Step
@@ -31,6 +32,12 @@ def _next_start(steps: Sequence[Step], number: int) -> int:
 def _way_back(steps: Sequence[Step], count: int) -> Step | None:
     following = next((step for step in steps[count:] if step.kind not in PAUSES), None)
     return following if following and following.kind == "TRAVEL" else None
+
+
+def held_until(steps: Sequence[Step], journey: Step | None) -> int:
+    """When the journey starts, if a wait or a break put it off."""
+    held = (step.start for before, step in pairwise(steps) if step is journey and before.kind in PAUSES)
+    return next(held, -NEVER)
 
 
 def _before_journey(steps: Sequence[Step], count: int) -> Cut:

@@ -31,6 +31,7 @@ def _plain_rows(request: Request, mapped: dict[int, int]) -> list[dict[str, Any]
             "locked_until": now,
             "fixed_start": NEVER,
             "base": NONE,
+            "turns_back": -NEVER,
             "kept_until": -NEVER,
             "earlier": NONE,
             "later": NONE,

@@ -188,6 +188,7 @@ class Shift(Struct):
     locked_until: Int32  # nothing else starts before this: the lock's end, or the present moment
     sealed: Int32  # how many of those take on no other goods
     base: Int32  # where the vehicle goes after them; NONE if it is free at the last
+    turns_back: Int32  # the journey there starts no sooner
     fixed_start: Int32  # NEVER unless locked or under way
     first_kept_break: Int32  # in `kept_breaks`
     kept_breaks: Int32  # how many
@@ -203,6 +204,7 @@ class Shift(Struct):
 class LockedStop(Struct):
     task: Int32
     via: Int32  # a base that the vehicle returns to on its way here; NONE if it comes straight
+    turns_back: Int32  # the journey there starts no sooner
     leaves: Int32  # the last leg starts no sooner
     begin: Int32  # of its work, as in the seed
     charged: Int32  # the metres that a charge at a rate adds; NONE if the seed does not say

@@ -121,11 +121,12 @@ def _choose_end(draft: Draft, duty: Duty, place: int, back: int) -> tuple[int, i
 
 
 @kernel
-def _return_to(draft: Draft, duty: Duty, place: int, base: int) -> int:
+def _return_to(draft: Draft, duty: Duty, place: int, base: int, turns_back: int) -> int:
     if base in (NONE, place):
         return place
     if draft.clock.plugged_in != NONE:
         unplug(draft, duty)
+    stand_by(draft, turns_back)
     drive(draft, duty, place, base)
     return base
 
@@ -134,10 +135,11 @@ def _return_to(draft: Draft, duty: Duty, place: int, base: int) -> int:
 def _keep_the_way(draft: Draft, duty: Duty, place: int, index: int) -> int:
     """Before a locked stop, or the first free one: any return to base, and the wait there. Returns the place."""
     shift = draft.problem.shifts[draft.route.shift]
-    base, leaves = shift.base, shift.locked_until
+    base, turns_back, leaves = shift.base, shift.turns_back, shift.locked_until
     if index < shift.locked:
-        base, leaves = locked_stop(draft, index).via, locked_stop(draft, index).leaves
-    place = _return_to(draft, duty, place, base)
+        stop = locked_stop(draft, index)
+        base, turns_back, leaves = stop.via, stop.turns_back, stop.leaves
+    place = _return_to(draft, duty, place, base, turns_back)
     stand_by(draft, leaves)
     return place
 
@@ -220,7 +222,7 @@ def leave_last_stop(draft: Draft, duty: Duty, place: int, drives_on: bool) -> No
         unplug(draft, duty)
     duty.destination = place
     if duty.last == shift.locked:
-        duty.destination = _return_to(draft, duty, place, shift.base)
+        duty.destination = _return_to(draft, duty, place, shift.base, shift.turns_back)
         if drives_on and shift.locked:
             stand_by(draft, shift.locked_until)
 
