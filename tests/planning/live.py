@@ -24,7 +24,7 @@ from .solving import solve
 LOCKED, AS_PLANNED, REPORTED = WAYS = ("locked", "as planned", "reported")
 ITERATIONS, UNHURRIED = 400, {"time_limit": 60}
 # Each plan was the best for the work known then, so the whole need not be the best for the work that came.
-HINDSIGHT = ("needless", "than need be", "is early", "LateSecond", "a tour with no work")
+HINDSIGHT = ("needless", "than need be", "is early", "LateSecond", "a tour with no work", "than the day needs")
 FILLERS = ("WAIT", "BREAK", "DEBRIEF", "SHIFTEND")
 
 
@@ -154,6 +154,9 @@ class Day:
         free, state, done = opening["start"], opening["Underway"], set(self.plan["DoneJobs"])
         split = {job["IdString"] for job in self.body["Jobs"] if job.get("CanSplitOverVehicles")}
         on_board, count, until = set(state["OnBoard"]), 0, -DAY
+        night = max(
+            (i for i, old in enumerate(actions) if old.get("EnRoute") and timed(old)["end"] <= free), default=-1
+        )
         for action in with_whole_journeys(timed(action) | {"at": i} for i, action in enumerate(actions)):
             kind, start, end, count = action["kind"], action["start"], action["end"], action["at"]
             if kind in ("SHIFTEND", "DEBRIEF") and count >= len(actions) - 2:
@@ -164,7 +167,9 @@ class Day:
             elif kind in (*SERVICES, "LOAD_UNLOAD"):
                 has_happened = action.get("JobId") in (None, *done) and {*action.get("Load", [])} <= on_board | done
                 has_happened &= start <= free and not on_board & {*action.get("Unload", [])}
-            elif kind == "TRAVEL" and start < now < end <= free:  # one with a night in it is finished as planned
+            elif count <= night or (kind != "WAIT" and _follows_night(actions, count)):
+                has_happened = end <= free  # a journey with a night in it is finished as planned
+            elif kind == "TRAVEL" and start < now < end <= free:
                 has_happened = action["EndLatLon"] == opening["StartLatLon"] != action["StartLatLon"]
             else:
                 has_happened = start < now and end <= (now if kind in ("TRAVEL", "WAIT") else free)
@@ -184,6 +189,11 @@ class Day:
         met = ["is early", *(f"{names}: planned in part" for _, _, *names in rules if done & set(names))]
         faults += [breach for breach in found.unreported(self.violations) if not any(words in breach for words in met)]
         assert not faults, faults[:3]
+
+
+def _follows_night(actions, number):
+    earlier = (action for action in reversed(actions[:number]) if action["ActionType"] not in ("BRIEF", *FILLERS))
+    return next(earlier, {}).get("EnRoute", False)
 
 
 def _night_in_progress(actions, now):
@@ -225,7 +235,7 @@ def main():
     for seed in range(args.first, args.first + args.count):
         try:
             Day(seed).live()
-        except (AssertionError, milkrun.MilkrunError) as fault:
+        except (AssertionError, KeyError, milkrun.MilkrunError) as fault:
             failed += 1
             print(f"seed {seed}, {WAYS[seed % len(WAYS)]}: {fault}"[:400], flush=True)
     print(f"{failed} of {args.count} days fail")

@@ -207,6 +207,6 @@ def test_contradictions_are_named(vans, keys, words):
         milkrun.solve(under_way([job("A", 40), job("p", 10, **COLLECT), job("d", 20, Connected="p")], vans) | keys)
 
 
-@pytest.mark.parametrize("seed", [*range(18), 45, 93, 121, 167, 194])
+@pytest.mark.parametrize("seed", [*range(18), 41, 45, 93, 121, 167, 194, 1045, 1064, 1066, 1121, 1225, 1364])
 def test_what_was_driven_in_a_random_day_is_one_lawful_plan(seed):
     Day(seed).live()

@@ -130,7 +130,8 @@ def take_clock_break(draft: Draft, number: int) -> None:
     if draft.problem.segmented and start <= latest and clock.now >= earliest:
         if own.length < length and clock.now > latest:
             _break(draft, length - own.length, NONE)
-        clock.segments += clock.now - start >= length
+        if clock.now - start >= length:
+            clock.segments, clock.segment_until = clock.segments + 1, clock.now
 
 
 @entry

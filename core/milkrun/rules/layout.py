@@ -242,6 +242,8 @@ def check_access(draft: Draft) -> None:
     for index in range(draft.count):
         stop = draft.stops[index]
         task = problem.tasks[stop.task]
+        if task.locked and index >= problem.shifts[draft.route.shift].locked:  # it belongs to another shift's lock
+            forbid(draft, faults.NO_SHIFT)
         if task.past:
             continue
         if is_job_kind(stop.kind):

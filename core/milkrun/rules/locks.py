@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DEPOT, NEVER, NONE, KeptBreak, LockedStop
 from milkrun.rules import faults
-from milkrun.rules.breaks import take_break, wait_until
+from milkrun.rules.breaks import next_segment, take_break, wait_until
 from milkrun.rules.draft import Draft
 from milkrun.rules.pauses import arrive
 from milkrun.rules.verdicts import forbid
@@ -48,10 +48,15 @@ def _next_break(draft: Draft) -> KeptBreak:
 
 @kernel
 def _take_next_break(draft: Draft) -> None:
-    clock, owed = draft.clock, draft.clock.owed
-    take_break(draft, _next_break(draft).length)
+    """A Segmented break with a clock break in it is printed in pieces, and counts once."""
+    clock, kept, owed, start = draft.clock, _next_break(draft), draft.clock.owed, draft.clock.now
+    is_piece = kept.start + draft.problem.shifts[draft.route.shift].rounding < clock.segment_until
+    if not (is_piece and start >= clock.segment_until):
+        take_break(draft, kept.length)
     clock.kept_breaks += 1
-    clock.segments += draft.problem.segmented and clock.segments < 2 and clock.owed == owed
+    if draft.problem.segmented and clock.segments < 2 and clock.owed == owed and not is_piece:
+        clock.segment_until = start + next_segment(draft)[2]
+        clock.segments += 1
 
 
 @entry

@@ -29,9 +29,30 @@ def _relive(draft: Draft, spell: Spell) -> None:
 
 
 @kernel
-def _note_rest(draft: Draft, spell: Spell, is_timed: bool, free: int) -> None:
-    """A break may have been one by the clock. Underway's keys give only the total, and not when it was taken."""
-    clock = draft.clock
+def _stands_for_segment(draft: Draft, length: int, earliest: int, latest: int) -> bool:
+    """A clock break of that length is a Segmented one too, wherever between those times it started."""
+    team, ends, starts = draft.team, earliest + length - draft.trial.start, latest - draft.trial.start
+    if length >= team.work_break1 and ends >= team.early_threshold1 and starts <= team.work_threshold1:
+        return True
+    return length >= team.work_break2 and ends >= team.early_threshold2 and starts <= team.work_threshold2
+
+
+@inline
+def _count_segments(draft: Draft, free: int, by_clock_alone: int) -> None:
+    """One that could still be taken is not let off for breaks that only the clock asked for."""
+    team, total, elapsed = draft.team, draft.trial.breaks, free - draft.trial.start
+    if total - by_clock_alone * (elapsed <= team.work_threshold1) >= team.work_break1 > 0:
+        both = team.work_break1 + team.work_break2
+        draft.clock.segments = 1 + (total - by_clock_alone * (elapsed <= team.work_threshold2) >= both)
+
+
+@kernel
+def _note_rest(draft: Draft, spell: Spell, is_timed: bool, free: int) -> int:
+    """A break may have been one by the clock. Underway's keys give only the total, and not when it was taken.
+
+    Returns how much of it was for the clock alone.
+    """
+    clock, by_clock_alone = draft.clock, 0
     clock.now += spell.work
     for number in range(draft.team.clock_breaks):
         own = clock_break(draft, number)
@@ -39,27 +60,34 @@ def _note_rest(draft: Draft, spell: Spell, is_timed: bool, free: int) -> None:
         over = clock.now + spell.pause if is_timed else free
         if is_owed(draft, number) and spell.is_break and own.length <= min(spell.pause, over - moment):
             clock.owed &= ~(1 << number)
+            if not _stands_for_segment(draft, own.length, moment, moment if is_timed else own.closes):
+                by_clock_alone = own.length
             break
     if is_timed and spell.pause:
         note_idle(draft, spell.pause)
     clock.now -= spell.work
+    return by_clock_alone
 
 
 @entry
 def resume(draft: Draft, duty: Duty, shift: int) -> None:
     """Moves the clock from the shift's true start to the moment at which the vehicle is free."""
     problem, clock, team, past = draft.problem, draft.clock, draft.team, draft.problem.pasts[shift]
+    by_clock_alone = 0
     for number in range(past.first_spell, past.first_spell + past.spells):
-        _note_rest(draft, problem.spells[number], number >= past.first_spell + past.given_spells, past.free)
+        is_timed = number >= past.first_spell + past.given_spells
+        by_clock_alone += _note_rest(draft, problem.spells[number], is_timed, past.free)
         _relive(draft, problem.spells[number])
         if number + 1 == past.first_spell + past.given_spells:
             credit_rest(draft)
             clock.driven, clock.had_part_one = past.driven, False
     for number in range(team.clock_breaks):
-        if clock_break(draft, number).closes < past.free:
+        own = clock_break(draft, number)
+        if is_owed(draft, number) and own.closes < past.free:
             clock.owed &= ~(1 << number)
-    if problem.segmented and draft.trial.breaks >= team.work_break1 > 0:
-        clock.segments = 1 + (draft.trial.breaks >= team.work_break1 + team.work_break2)
+            by_clock_alone += 0 if _stands_for_segment(draft, own.length, own.opens, own.closes) else own.length
+    if problem.segmented:
+        _count_segments(draft, past.free, by_clock_alone)
     clock.now, duty.metres, duty.charges, duty.before_charge = past.free, past.metres, past.charged, 0
     clock.battery_used = past.since_charge + (0 if past.charged else clock.battery_used)
 

@@ -37,7 +37,7 @@ def _begin(draft: Draft, duty: Duty, number: int) -> None:
     trial.waited = trial.breaks = trial.late_by = 0
     trial.slack, trial.bend, trial.lateness = NEVER, NEVER, 0.0
     duty.start, duty.metres, duty.charges = trial.start, 0, False
-    clock.plugged_in, clock.behind = NONE, 0
+    clock.plugged_in, clock.behind, clock.segment_until = NONE, 0, -NEVER
     if number:
         clock.behind, duty.layer = draft.duties[number - 1].onward, draft.duties[number - 1].layer
 

@@ -63,6 +63,7 @@ class Clock(Struct):
     choices: int  # those of the attempt that are still to come
     owed: int  # a bit for each clock break
     segments: int  # how many Segmented breaks it has taken
+    segment_until: int  # when the last Segmented break ends, with any clock break that is part of it
     kept_breaks: int  # how many of the seed's have been taken
     battery_used: int  # metres since the last charge
     plugged_in: int  # the stop at which it is charging at a rate; else NONE

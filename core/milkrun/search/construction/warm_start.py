@@ -74,6 +74,7 @@ def load_seed(searcher: Searcher, objective: Objective, tours: list[Tour], as_it
     held_until, jobs = array(loader.ledger.held_until), searcher.problem.jobs
     for stop in (stop for tour in tours for stop in tour.stops if stop.task < jobs):
         held_until[stop.task] = stop.begin
+    fixed_parts = {loader.shift_of(tour): tour for tour in searcher.stats.model.fixed_parts}
     for given in sorted(tours, key=lambda tour: not loader.is_locked(tour)):
         tour = _still_wanted(loader, given)
         own = [stop.task for stop in tour.stops if stop.task < jobs]
@@ -84,6 +85,8 @@ def load_seed(searcher: Searcher, objective: Objective, tours: list[Tour], as_it
             objective.oblige(own)
             loader.add(tour, faults.ANY_PENALTY)
         elif not ((obliged[~locked].any() if as_it_stands else obliged.all()) and loader.add(tour, faults.ANY_PENALTY)):
-            loader.add(*_what_still_holds(loader, tour))
+            is_added = loader.add(*_what_still_holds(loader, tour))
+            if not is_added and loader.shift_of(tour) in fixed_parts:  # the seed's later depots may be out of reach
+                loader.add(fixed_parts[loader.shift_of(tour)], faults.ANY_PENALTY)
     held_until[:] = np.iinfo(np.int32).min
     recount(searcher.search)

@@ -50,7 +50,9 @@ def _staff(search: Search, draft: Draft, keep_team: bool) -> bool:
 def move_to_shift(search: Search, draft: Draft, shift: int) -> bool:
     """Gives the draft that shift, drivers for it, and its depot if the vehicle cannot use the draft's own."""
     problem = search.problem
-    if shift == NONE or not problem.shifts[shift].possible or problem.shifts[shift].locked:
+    if shift == NONE or not problem.shifts[shift].possible:
+        return False
+    if problem.shifts[shift].locked or problem.shifts[draft.route.shift].locked:
         return False
     draft.route.shift, kind = shift, problem.vehicles[problem.shifts[shift].vehicle].kind
     for index in range(draft.count):
