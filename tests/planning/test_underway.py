@@ -6,7 +6,7 @@ import milkrun
 
 from .live import Day
 from .solving import solve
-from .world import COLLECT, ONE_RUN, depot, driver, fixed, holds, job, level, pos, profile, request, van, windows
+from .world import COLLECT, ONE_RUN, VISIT, depot, driver, fixed, holds, job, level, pos, profile, request, van, windows
 
 LATE_START = {"ShiftLateStartTime": "12h"}
 
@@ -207,6 +207,20 @@ def test_contradictions_are_named(vans, keys, words):
         milkrun.solve(under_way([job("A", 40), job("p", 10, **COLLECT), job("d", 20, Connected="p")], vans) | keys)
 
 
-@pytest.mark.parametrize("seed", [*range(18), 41, 45, 93, 121, 167, 194, 1045, 1064, 1066, 1121, 1225, 1364])
+@pytest.mark.parametrize("begun", ["under way", "locked"])
+def test_a_route_that_has_begun_stays_on_its_van_though_another_is_preferred(begun):
+    jobs = [job("A", 40, 0, **VISIT)]
+    first = solve(request(jobs, [van("V", LoadPriority=2)]))
+    keys = (
+        {"Underway": "AsPlanned"} if begun == "under way" else {"LockStatus": [{"Status": "Locked", "EndTime": "7h"}]}
+    )
+    vans = [van("V", LoadPriority=2, **keys), van("W", LoadPriority=1)]
+    plan = solve(request(jobs, vans, [driver("P", 2, **LATE_START)], SolutionSet=first.all, **at("06:10:00")))
+    assert (plan.order("V"), plan.times("A")) == ("A", first.times("A"))
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(18), 41, 45, 93, 121, 167, 194, 1027, 1045, 1064, 1066, 1121, 1225, 1364, 2155]
+)
 def test_what_was_driven_in_a_random_day_is_one_lawful_plan(seed):
     Day(seed).live()

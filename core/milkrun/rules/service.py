@@ -58,8 +58,11 @@ def durations_of(draft: Draft, job: int) -> tuple[int, int]:
 
 @kernel
 def time_stops(draft: Draft) -> None:
-    """The first job at a site carries the longest fixed time of all the jobs done there in a row."""
-    tasks, doorstep, fixed = draft.problem.tasks, draft.vehicle.doorstep + draft.team.doorstep, 0
+    """The first job at a site carries the longest fixed time of all the jobs done there in a row.
+
+    The first part of a call carries all its work, so that no break falls inside it.
+    """
+    tasks, doorstep, fixed, later_parts = draft.problem.tasks, draft.vehicle.doorstep + draft.team.doorstep, 0, 0
     for index in range(draft.count - 1, -1, -1):
         stop = draft.stops[index]
         task = tasks[stop.task]
@@ -70,8 +73,9 @@ def time_stops(draft: Draft) -> None:
             own_fixed, service = durations_of(draft, stop.task)
             fixed = max(fixed, own_fixed)
             stop.unbound = continues_call(draft, index)  # the window bounds only the start of the call
-            stop.work = share_of(draft, index, service)
+            stop.work = share_of(draft, index, service) + later_parts
             stop.work += (0 if stop.unbound else doorstep) + (0 if stop.same_site else fixed)
+            stop.work, later_parts = (0, stop.work) if stop.unbound else (stop.work, 0)
             fixed = fixed if stop.same_site else 0
             stop.release = max(stop.release, task.ready)
         elif stop.kind == DEPOT:
