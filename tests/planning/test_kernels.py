@@ -12,7 +12,7 @@ from milkrun.jit import array
 from milkrun.problem.tables import DELIVER, NONE, VISIT
 from milkrun.search.insertion.best import IF_LEGAL, begin_placing, insert
 from milkrun.search.insertion.single import try_route
-from milkrun.search.operators.annealing import anneal, place_job
+from milkrun.search.operators.annealing import place_job
 from milkrun.search.operators.srex import exchange_routes
 from milkrun.search.operators.string_removal import next_centre
 from milkrun.search.operators.subproblem import keep_to_region
@@ -123,7 +123,7 @@ def test_a_job_spliced_into_a_sketch_leaves_it_as_a_new_sketch_would(seed):
 def annealed(body, seed=0):
     searcher = searcher_for(body, seed)
     searcher.place_unplanned()
-    anneal(searcher.search, Signal(), 1500, 2 * searcher.unit)
+    searcher.anneal(Signal(), 1500, 2)
     return searcher
 
 

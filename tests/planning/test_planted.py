@@ -8,9 +8,7 @@ from .solving import solve_until_full
 
 
 @pytest.mark.parametrize("number", range(2 * len(RULES)), ids=lambda number: "+".join(rules_for(number)))
-def test_every_job_is_planned(number, request):
-    if rules_for(number) == ["timed_matrices", "nights_en_route"]:
-        request.applymarker(pytest.mark.xfail(reason="the search leaves one job of this request"))
+def test_every_job_is_planned(number):
     assert solve_until_full(planted(number, largest=40)[1]).unplanned == {}
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from milkrun.booking.log import AlteredRoutes
 from milkrun.booking.workbench import Workbench
 from milkrun.problem.tables import NONE
-from milkrun.search.operators.annealing import anneal
 from milkrun.search.operators.subproblem import keep_to_region
 from milkrun.search.parallel.decomposition import Decomposer
 from milkrun.search.params import (
@@ -46,7 +45,7 @@ def anneal_plan(bench: Workbench, iterations: int, should_stop: Callable[[], boo
     epochs = max(iterations // _EPOCH, _LEAST_EPOCHS)
     for progress in np.linspace(0, 1, epochs):
         heat = 0.0 if progress > 1 - QUENCH else hottest * (COLDEST / hottest) ** progress
-        anneal(search, Signal(), math.ceil(iterations / epochs), heat * searcher.unit)
+        searcher.anneal(Signal(), math.ceil(iterations / epochs), heat)
         if should_stop():
             return None
     return searcher.best()

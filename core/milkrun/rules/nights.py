@@ -14,6 +14,7 @@ from milkrun.rules import faults
 from milkrun.rules.daily_hours import start_window
 from milkrun.rules.day_room import drive_on, is_overrun, limit_day
 from milkrun.rules.draft import Draft, Duty
+from milkrun.rules.journey import period_at
 from milkrun.rules.layout import has_its_people, is_free, metres_from_home, nearest_end
 from milkrun.rules.order import delivered_together
 from milkrun.rules.schedule import add_up, set_limits
@@ -136,6 +137,15 @@ def _reach(draft: Draft, outcome: int) -> int:
     return NONE if outcome == FAILS else draft.evening.duty.last if outcome == STAYS_OUT else draft.count + 1
 
 
+@inline
+def _before_better_roads(draft: Draft) -> int:
+    """A start from which the wait for the next matrix is the first part of a break, so that the second is shorter."""
+    limits = draft.limits
+    if not (draft.roads.layered and draft.problem.waits_are_rests):
+        return limits.earliest
+    return min(limits.earliest + period_at(draft, limits.earliest)[1] - draft.team.part_one, limits.latest)
+
+
 @kernel
 def _follow_from_best_start(draft: Draft, duty: Duty, shift: int, way: int) -> int:
     """A later start uses up waits. That may make room for the stop that did not fit, or else for more driving."""
@@ -146,6 +156,11 @@ def _follow_from_best_start(draft: Draft, duty: Duty, shift: int, way: int) -> i
     for_the_day = for_the_rest
     if outcome == STAYS_OUT:
         for_the_day = min(start + min(evening.trial.waited, evening.trial.slack), limits.latest)
+    for_the_roads = _before_better_roads(draft) if outcome != GETS_HOME and trial.waited else start
+    if for_the_roads > start:
+        followed, outcome = for_the_roads, _follow_day(draft, duty, shift, for_the_roads, way)
+        if _reach(draft, outcome) > reach:
+            return outcome
     if for_the_rest > for_the_day and not (way & RESTFUL and reach > duty.first):
         followed, outcome = for_the_rest, _follow_day(draft, duty, shift, for_the_rest, way)
         if _reach(draft, outcome) > reach:

@@ -22,7 +22,7 @@ BLAME_VALUE = 1e6  # a penalty outweighs any cost
 TINY_JOBS = 12  # short rounds search such a request through
 THOROUGH_JOBS = 25  # every gap can be tried. On larger requests that gains nothing
 FAR_SIGHTED_JOBS = 600  # up to here, trying the ends of passing routes gains 0.2 points, unless there are windows
-SWEPT_JOBS = 1500  # a smaller plan stays in the cache anyway. At 10,000 a sweep doubles the iterations
+SWEPT_JOBS = 400  # a smaller plan stays in the cache anyway. At 10,000 a sweep doubles the iterations
 LONG_ROUTE = 20  # with windows, routes this long wander, so a job's best gap is often far from its neighbours
 
 # The fields of `Settings`. Removal sizes and the blink are those of Christiaens and Vanden Berghe (2020); other sizes,
@@ -60,7 +60,7 @@ TIMED_SETTINGS = {"neighbours": 96, "reach": 8.0}  # windows close most of the n
 SKETCHED_SETTINGS = {"neighbours": 48, "reach": 3.0}  # an iteration is dearer, so more of them beat a wider look
 FAR_SIGHTED_SETTINGS = {"passing_routes": 5}
 OUTSOURCING_SETTINGS = {"emptying_rate": 0.01}  # that is how a route which no longer pays is dropped
-SWEPT_SETTINGS = {"dwell": 3}
+SWEPT_SETTINGS = {"dwell": 15}
 THOROUGH_SETTINGS = {  # time is ample, and the rules matter more than the map
     "thorough": True,
     "blink_rate": 0.05,
@@ -98,6 +98,14 @@ LAST_LOOK_WALKS = 50_000  # shared among a final plan's unplanned jobs: a quarte
 LAST_LOOKS = 5  # a job that is planned seldom opens a place for another
 LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tried only near its neighbours
 
+# Outlines
+OUTLINE_RATE = 0.65
+OUTLINE_TRIES = 5  # they take about as long as one iteration on the plan itself, and count as one
+NEAR_ROUTES, RELISTING_RATE = 16, 0.05
+MOST_COPIES, MOST_WAITING = 32, 64  # routes and jobs, in one iteration
+OUTLINE_HEADROOM = 4  # waypoints
+TAIL_REACH = 3  # stops
+
 # Keeping routes in step
 MOST_PROPAGATIONS = 64  # beyond four for each route; more means that two routes keep pushing each other later
 PENALISED_WALKS = 3  # for each iteration, of routes whose penalty another route may have lifted
@@ -132,11 +140,22 @@ SMALL_ROUTE_SHAKE = 1.5  # so that the route given up is not always the same
 RELIEF_HEATS = (0.12, 0.003)  # in strain. More heat melts a good plan, and an exact fit needs the cold end
 RELIEF_COST_HEAT = 3.0  # hops: enough to keep the routes compact
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
-RELIEF_WORK, WALKED_TRADE_WORK = 120, 12  # in proposals: an iteration takes about as long as one of the annealing
+RELIEF_WORK = 240  # in proposals: an iteration takes about as long as one of the annealing
+DRAFTED_TRADE_WORK, WALK_WORK = 2, 15
 STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.6, 0.2
 GOODS_SWAP_RATE = 0.2  # of trades, where vehicles have compartments
 TRADE_REACH = 60  # neighbours
 LONGEST_TRADE = 3  # stops
+
+# Repacking two trips
+REPACKING_SHARE = 0.5  # of the work of relief
+REPACKING_WORK, STEPS_A_PROPOSAL = 30, 10  # the work of one, in proposals, and of its search
+FEWEST_PARCELS, MOST_PARCELS = 6, 20
+MOST_REPACKING_STEPS = 20_000
+MOST_HOLDS = 8
+SHARES_DRAWN = 24
+PARCEL_SHAKE = 2.0  # times the heat
+MISFIT_TRUST = 0.5  # the bounds still hold the jobs that leave, so they overstate lateness
 
 # Tidying
 EQUAL_VALUE = 1e-10  # hops: above rounding, and below a tie-break
@@ -225,3 +244,5 @@ LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one 
 
 # Booking
 ORDER_BUDGET = 4.0  # hops. An order that fits for less is tried with no reload, charge or night
+SQ = 0.5
+LW = 0.0

@@ -19,7 +19,6 @@ from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.operators.annealing import give_up_route
-from milkrun.search.operators.relief import relieve
 from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
 from milkrun.search.params import (
     FIRST_TURN,
@@ -29,6 +28,7 @@ from milkrun.search.params import (
     NEAR_MISS_JOBS,
     RELIEF_HEATS,
     SMALL_ROUTE_SHAKE,
+    SQ,
     SQUEEZE_SHARES,
     SQUEEZING_HEAT,
     TURN_GROWTH,
@@ -46,6 +46,7 @@ class RoomMaker:
 
     def __post_init__(self) -> None:
         self.timer, self.objective, self.most_routes = self.threads.timer, self.threads.objective, NEVER
+        self.dear: Any = np.zeros(self.threads.problem.jobs, bool)
         self.absences: Any = np.zeros((len(self.threads.searchers), self.threads.problem.jobs), np.int32)
 
     def _begin(self, solution: Solution, tracking: bool) -> None:
@@ -80,7 +81,7 @@ class RoomMaker:
 
         threads.each(force)
         for _, heat in Cooling(seconds, *RELIEF_HEATS).steps(self.timer):
-            threads.epoch(seconds, heat, step=relieve)
+            threads.epoch(seconds, heat, step=Searcher.relieve)
             is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
             if is_relieved or not self.watch(fixed(solution)):
                 break
@@ -97,19 +98,30 @@ class RoomMaker:
             if not hopeful or left <= 0 or not self.watch(fixed(solution)):
                 break
             if turn % 2 or crowded_out > MOST_FORCED:
-                found = self._squeeze(solution, min(seconds, left))
+                found = self._squeeze(solution, min(SQ * seconds, left))
             else:
                 found = self._relieve(solution, hopeful, min(seconds, left), all_at_once=turn % 4 == 0)
-            best, standing = self.threads.best(found, self.weights), self.objective.standing
-            seconds *= 1.0 if standing(best) < standing(solution) else TURN_GROWTH
-            solution = min(best, solution, key=standing)
+            best = min(found, key=lambda plan: (self._standing(plan), self.objective.score(plan, self.weights)))
+            seconds *= 1.0 if self._standing(best) < self._standing(solution) else TURN_GROWTH
+            solution = min(best, solution, key=self._standing)
         for searcher in self.threads.searchers:
             searcher.search.mode.most_routes = NEVER
         return solution
 
+    def _standing(self, solution: Solution) -> tuple[Any, ...]:
+        left = solution.unplanned(self.threads.problem)
+        return self.objective.standing(solution), float(self.objective.table.price[left][self.dear[left]].sum())
+
+    def _dear_jobs(self, solution: Solution) -> Any:
+        """Optional, but at a price above that of a whole route. The annealing would not find the last room for them."""
+        stakes, costs = self.objective.table, solution.routes["cost"]
+        return stakes.optional & (stakes.budget > (costs.mean() if len(costs) else np.inf))
+
     def fit_more_jobs(self, solution: Solution, round_seconds: float) -> Solution:
         soon, at_last = (self.timer.now() + share * round_seconds for share in SQUEEZE_SHARES)
-        return min(solution, self._make_room(solution, soon, at_last), key=self.objective.standing)
+        self.dear = self._dear_jobs(solution)
+        with self.objective.insisting_on(self.dear):
+            return min(solution, self._make_room(solution, soon, at_last), key=self._standing)
 
     def _fewest_routes(self) -> int:
         problem = self.threads.problem

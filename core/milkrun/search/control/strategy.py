@@ -88,10 +88,12 @@ class Strategy:
     def _improve(self, weights: Weights, seconds: float, hottest: float) -> None:
         ends, solution, watch = self.timer.now() + seconds, self.archive.best_for(weights), self.monitor.watch
         room_maker = RoomMaker(self.threads, self.monitor.builder.prospects, weights, watch)
-        if weights is self.weights and (fuller := room_maker.fit_more_jobs(solution, seconds)) is not solution:
-            solution = fuller
-            self.monitor.admit(solution)
         if weights is self.weights:
+            with self.monitor.late_prices.waived():
+                fuller = room_maker.fit_more_jobs(solution, seconds)
+            if fuller is not solution:
+                solution = fuller
+                self.monitor.admit(solution)
             seconds_left = ends - self.timer.now()
             if (richer := choose_jobs(self.monitor, solution, weights, CHOICE_SHARE * seconds_left)) is not solution:
                 solution = richer

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,15 @@ from milkrun.problem.numbering import night_task
 from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
 from milkrun.search.engine.instance_stats import InstanceStats
+from milkrun.search.engine.outlining import new_outlines
 from milkrun.search.engine.settings import settings_for
 from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, IF_LEGAL, UNDER_STRAIN
-from milkrun.search.operators.annealing import drop_bundle, place_job
-from milkrun.search.operators.relief import eject
+from milkrun.search.operators.annealing import anneal, drop_bundle, place_job
+from milkrun.search.operators.relief import eject, relieve
 from milkrun.search.operators.tidying import join_calls, keep_seed_vehicles, prefer_shifts, straighten_routes
-from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
+from milkrun.search.outlines.structs import Outlines
+from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES, RELIEF_COST_HEAT
+from milkrun.search.repacking.structs import Repacking, new_repacking
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
@@ -36,6 +40,7 @@ from milkrun.search.state.structs import (
     Room,
     Scratch,
     Search,
+    Signal,
     Snapshot,
     Summary,
     Trade,
@@ -78,7 +83,7 @@ def _placing(problem: Problem) -> Placing:
 
 def _scratch(problem: Problem) -> Scratch:
     by_job = {name: np.zeros(problem.jobs) for name in ("queue", "keys", "route_jobs", "absences")}
-    by_level = {name: np.zeros(problem.jobs + 2) for name in ("level_revenue", "level_weight")}
+    by_level = {name: np.zeros(problem.jobs + 3) for name in ("level_revenue", "level_weight")}
     routes = {name: new_index_set(len(problem.shifts)) for name in ("stale", "strained")}
     leaving, coming, company = (new_index_set(_node_count(problem)) for _ in range(3))
     return Scratch(trade=Trade(leaving=leaving, coming=coming), company=company, **routes, **by_job, **by_level)
@@ -143,6 +148,20 @@ class Searcher:
         )
         self.unit = 1.0
         recount(self.search)
+
+    @cached_property
+    def outlines(self) -> Outlines:
+        return new_outlines(self.stats, self.search.traits, _node_count(self.problem))
+
+    @cached_property
+    def repacking(self) -> Repacking:
+        return new_repacking(self.problem)
+
+    def anneal(self, signal: Signal, iterations: int, hops: float) -> None:
+        anneal(self.search, self.outlines, signal, iterations, hops * self.unit)
+
+    def relieve(self, signal: Signal, iterations: int, heat: float) -> None:
+        relieve(self.search, self.repacking, signal, iterations, heat, RELIEF_COST_HEAT)
 
     def suit_routes(self, are_long: bool) -> None:
         self.settings = self.search.settings = settings_for(self.stats, are_long)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import BEFORE, NONE, SEQUENCE, TOGETHER, Problem, Tie
-from milkrun.search.state.structs import Search
+from milkrun.search.state.index_set import IndexSet, add, contains, empty
+from milkrun.search.state.structs import HEAD, Search, head_of
 
 
 @inline
@@ -73,3 +74,28 @@ def keeps_ties(search: Search, route: int, gap: int, job: int) -> bool:
         if kind in (BEFORE, SEQUENCE) and not _keeps_turn(search, route, gap, job, problem.ties[number]):
             return False
     return not parts_company(search, gap, job)
+
+
+@entry
+def list_company(search: Search, stops: IndexSet, route: int) -> None:
+    """Adds the jobs that must stay on one route with these, and puts them all in the route's order."""
+    problem, company, position = search.problem, search.scratch.company, 0
+    for number in range(stops.count):
+        add(company, stops.items[number])
+    while position < company.count:
+        task = problem.tasks[search.nodes[company.items[position]].task]
+        if task.partner != NONE:
+            add(company, task.partner)
+        for number in range(task.first_tie, task.first_tie + task.ties):
+            tie = problem.ties[problem.job_ties[number]]
+            if tie.kind != BEFORE:
+                for member in range(tie.first_member, tie.first_member + tie.members):
+                    add(company, problem.tie_members[member])
+        position += 1
+    empty(stops)
+    number = search.nodes[head_of(search, route)].next
+    while search.nodes[number].kind != HEAD:
+        if contains(company, number):
+            add(stops, number)
+        number = search.nodes[number].next
+    empty(company)

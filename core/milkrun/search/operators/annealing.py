@@ -8,14 +8,18 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NEVER, NONE
 from milkrun.search.insertion.best import IF_CHEAP, insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
+from milkrun.search.operators.outlined import adopt, looks_good
 from milkrun.search.operators.outsourcing import enlist_outsourced
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
 from milkrun.search.operators.reversals import reverse_stops
 from milkrun.search.operators.route_moves import change_route, shed_needless_stops
 from milkrun.search.operators.string_removal import is_movable, next_centre, ruin, take_out_partners
 from milkrun.search.operators.swap_tails import split_route, swap_tails
+from milkrun.search.outlines.drawing import draw_plan, draw_touched
+from milkrun.search.outlines.structs import Outlines
 from milkrun.search.params import (
     BARE_ROUTE_MOVE_RATE,
+    OUTLINE_TRIES,
     PENALISED_CENTRE_RATE,
     PENALISED_DRAWS,
     PENALISED_ROUTE_MOVE_RATE,
@@ -198,24 +202,56 @@ def _note_best(search: Search, value: float, standing: int) -> None:
         save(search, search.record.best)
 
 
+@inline
+def _allowance(search: Search, temperature: float) -> float:
+    return -temperature * math.log(uniform(search))
+
+
 @entry
-def anneal(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
+def _settle(search: Search, outlines: Outlines, is_made: bool, threshold: float) -> None:
+    """Keeps the iteration, or undoes it."""
+    standing = _standing(search) if is_made else WORSE
+    balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
+    if standing == WORSE or (standing == LEVEL and tolled_value(search) + balance >= threshold):
+        return roll_back(search)
+    if outlines.in_use:
+        draw_touched(search, outlines)
+    commit(search)
+    outlines.balance = balance
+    if search.record.tracking:
+        _note_best(search, search.value + search.outsourcing + balance, standing)
+    return None
+
+
+@inline
+def _iterate_on_outlines(search: Search, outlines: Outlines, temperature: float) -> None:
+    for _ in range(OUTLINE_TRIES):
+        allowance = _allowance(search, temperature)
+        if looks_good(search, outlines, allowance):
+            threshold = tolled_value(search) + allowance
+            outlines.good += 1
+            before = search.value
+            _settle(search, outlines, adopt(search, outlines) and _finish(search), threshold)
+            outlines.kept += search.value != before
+    outlines.tries += OUTLINE_TRIES
+
+
+@entry
+def anneal(search: Search, outlines: Outlines, signal: Signal, iterations: int, temperature: float) -> None:
     """Runs until it has made that many iterations, or another thread has."""
-    balance = imbalance(search) if search.aim.balance else 0.0
+    outlines.balance = imbalance(search) if search.aim.balance else 0.0
+    outlines.in_use = outlines.rate > 0 and search.traits.insertions_cost and not search.mode.squeezing
+    if outlines.in_use:
+        draw_plan(search, outlines)
     for _ in range(iterations):
         if signal.halt or search.movable.count == 0 or (search.mode.squeezing and search.unplanned.count == 0):
             break
         search.record.iterations += 1
-        threshold = tolled_value(search) + balance - temperature * math.log(uniform(search))
-        standing = _standing(search) if _change(search, threshold) else WORSE
-        new_balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
-        if standing == BETTER or (standing == LEVEL and tolled_value(search) + new_balance < threshold):
-            commit(search)
-            balance = new_balance
-            if search.record.tracking:
-                _note_best(search, search.value + search.outsourcing + balance, standing)
-        else:
-            roll_back(search)
+        if outlines.in_use and outlines.usable_count and uniform(search) < outlines.rate:
+            _iterate_on_outlines(search, outlines, temperature)
+            continue
+        threshold = tolled_value(search) + outlines.balance + _allowance(search, temperature)
+        _settle(search, outlines, _change(search, threshold), threshold)
         if search.mode.squeezing:
             for position in range(search.unplanned.count):
                 search.scratch.absences[search.unplanned.items[position]] += 1

@@ -6,8 +6,8 @@ Fill in the search's `Trade`, and then call `try_trade`.
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import depot_task
-from milkrun.problem.tables import NONE
+from milkrun.problem.numbering import depot_task, is_job_kind
+from milkrun.problem.tables import NIGHT, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft, Route
 from milkrun.rules.stops import add_stop
@@ -15,6 +15,7 @@ from milkrun.rules.walk import walk
 from milkrun.search.params import EQUAL_VALUE
 from milkrun.search.routes.edit import SLIGHT_BLAME, install, redraft, try_draft
 from milkrun.search.routes.propagate import propagate
+from milkrun.search.routes.segments import NO_ROAD, hop
 from milkrun.search.state.index_set import IndexSet, contains, empty
 from milkrun.search.state.journal import clear, commit, roll_back, touch
 from milkrun.search.state.rng import below
@@ -79,6 +80,29 @@ def _rise(search: Search, draft: Draft, weight: float) -> float:
 
 
 @entry
+def least_lateness(search: Search, draft: Draft) -> float:
+    """The strain that the draft's windows must cause. In a tight day most trades fail on it, and it takes no walk."""
+    problem, summary = search.problem, search.summaries[draft.route.shift]
+    if not (search.aim.elastic and search.traits.timed):
+        return 0.0
+    head = search.nodes[head_of(search, draft.route.shift)]
+    place, now, late = head.place, head.head_earliest + head.head_length, 0
+    for index in range(draft.count):
+        task = problem.tasks[draft.stops[index].task]
+        if task.kind == NIGHT or task.locked:
+            break
+        if is_job_kind(task.kind):
+            now = max(now + hop(problem, summary, place, task.place).seconds % NO_ROAD, task.earliest)
+            place, late, now = task.place, late + max(now - task.latest, 0), now + task.least_work
+    return late * search.aim.strain_a_minute / 60
+
+
+@inline
+def _holds(search: Search, draft: Draft) -> bool:
+    return least_lateness(search, draft) <= draft.tolerance and walk(draft)
+
+
+@entry
 def conclude(search: Search, holds: bool) -> bool:
     """Keeps the changes made since the last commit, if they hold and so do the routes that depend on them."""
     if holds and (not search.traits.ties_routes or propagate(search)):
@@ -92,33 +116,53 @@ def conclude(search: Search, holds: bool) -> bool:
 def _trade_within(search: Search, trade: Trade, allowance: float, weight: float) -> bool:
     draft = traded_draft(search, trade.route, trade.leaving, trade.coming, trade.anchor)
     draft.tolerance += allowance
-    if not (walk(draft) and _rise(search, draft, weight) <= allowance):
+    if not (_holds(search, draft) and _rise(search, draft, weight) <= allowance):
         return False
     install(search, draft)
     return conclude(search, True)
 
 
 @entry
+def replace_both(search: Search, allowance: float, weight: float) -> bool:
+    """Puts the search's two drafts in their routes' places, on the terms of `try_trade`."""
+    first, second, journal = search.kept, search.draft, search.journal
+    blame = search.routes[first.replaces].blame + search.routes[second.replaces].blame
+    if least_lateness(search, first) + least_lateness(search, second) > blame + max(allowance, 0.0) + SLIGHT_BLAME:
+        return False
+    for draft in (first, second):
+        touch(search, draft.replaces)
+        clear(search, draft.replaces)
+        draft.replaces = NONE
+    first.tolerance = blame + allowance + SLIGHT_BLAME
+    if not (try_draft(search, first) and only_strains(first.route, journal.routes[0])):
+        return conclude(search, False)
+    second.tolerance = first.tolerance - first.route.blame
+    holds = try_draft(search, second) and only_strains(second.route, journal.routes[1])
+    rise = search.blame - journal.blame + weight * (search.value - journal.value)
+    return conclude(search, holds and rise <= allowance)
+
+
+@entry
 def try_trade(search: Search, allowance: float, weight: float) -> bool:
-    """Makes the trade if the rise in blame, and `weight` times the rise in value, stay within the allowance."""
-    trade = search.scratch.trade
+    """Makes the trade if the rise in blame, and `weight` times the rise in value, stay within the allowance.
+
+    Most fail, so each route is first walked against the other as it was. But then both would draw on the same stock.
+    """
+    trade, looks_first = search.scratch.trade, not search.problem.stocked
     if trade.other == trade.route:
         return _trade_within(search, trade, allowance, weight)
     first = traded_draft(search, trade.other, trade.coming, trade.leaving, trade.anchor)
     first.tolerance += search.routes[trade.route].blame + allowance
-    if not walk(first):
+    if looks_first and not _holds(search, first):
         return False
     search.draft, search.kept = search.kept, first
     second = traded_draft(search, trade.route, trade.leaving, trade.coming, NONE)
     second.tolerance = first.tolerance - first.route.blame
-    if not (walk(second) and _rise(search, first, weight) + _rise(search, second, weight) <= allowance):
+    if looks_first and not (
+        _holds(search, second) and _rise(search, first, weight) + _rise(search, second, weight) <= allowance
+    ):
         return False
-    # Each was walked against the other as it was, so they are walked once more against each other.
-    for draft in (first, second):
-        touch(search, draft.replaces)
-        clear(search, draft.replaces)
-        draft.replaces, draft.tolerance = NONE, draft.route.blame + SLIGHT_BLAME
-    return conclude(search, try_draft(search, first) and try_draft(search, second))
+    return replace_both(search, allowance, weight)
 
 
 @entry

@@ -40,6 +40,13 @@ def count_outsourcing(search: Search) -> None:
         search.added_outsourcing += outsourcing_change(search, search.moved.items[position])
 
 
+@inline
+def draw_pool(search: Search, prices: float, trades: bool) -> float:
+    if trades:
+        return prices * uniform(search)
+    return prices * uniform(search) ** 2 if uniform(search) < search.settings.pooling_rate else 0.0
+
+
 @entry
 def open_pool(search: Search, trades: bool) -> float:
     """Counts the waiting jobs as planned, which is the least that they can add. Returns what they may pool."""
@@ -50,9 +57,7 @@ def open_pool(search: Search, trades: bool) -> float:
         if search.ledger.route_of[job] == NONE and search.stakes[job].optional:
             waiting += search.stakes[job].price * search.aim.outsourcing
     search.added_outsourcing -= waiting
-    if trades:
-        return waiting * uniform(search)
-    return waiting * uniform(search) ** 2 if uniform(search) < search.settings.pooling_rate else 0.0
+    return draw_pool(search, waiting, trades)
 
 
 @inline

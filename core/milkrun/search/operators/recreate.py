@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from milkrun.jit import entry, inline, kernel
+from milkrun.jit import entry, kernel
 from milkrun.problem.tables import DROP, NONE
 from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, insert, insert_alone, insert_string
 from milkrun.search.operators.outsourcing import count_outsourcing, open_pool, place_if_it_pays
+from milkrun.search.operators.queue import any_order, enqueue, key_of
 from milkrun.search.operators.string_removal import is_movable
 from milkrun.search.params import (
     BY_STAKE_RATE,
-    ORDER_WEIGHTS,
     STRAY_UNPLANNED_RATE,
     UNPLANNED_TRIED,
     UNPLANNED_TRIED_SQUEEZING,
@@ -18,10 +18,6 @@ from milkrun.search.routes.edit import repair_all, take_out
 from milkrun.search.state.index_set import add, contains
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search, tolled_value
-
-AT_RANDOM, LARGEST, FARTHEST, NEAREST, TIGHTEST, OPENS_FIRST, CLOSES_LAST = range(7)
-ORDERS = tuple(order for order, weight in enumerate(ORDER_WEIGHTS) for _ in range(weight))
-TIMELESS_ORDERS = ORDERS.index(TIGHTEST)
 
 
 @kernel
@@ -52,28 +48,14 @@ def enlist_unplanned(search: Search, centre: int) -> None:
         _enlist(search, any_of(search, search.unplanned))
 
 
-@inline
-def _key(search: Search, job: int, order: int) -> float:
-    task = search.problem.tasks[job]
-    if order == LARGEST:
-        return -search.near.bulk[job]
-    if order in (FARTHEST, NEAREST):
-        return search.near.remoteness[job] * (1 if order == NEAREST else -1)
-    if order == TIGHTEST:
-        return float(task.due - task.earliest)
-    if order == OPENS_FIRST:
-        return float(task.earliest)
-    return -float(task.due) if order == CLOSES_LAST else 0.0
-
-
 @kernel
 def _line_up(search: Search, by_stake: bool, musts_first: bool, trades: bool) -> int:
-    order, count = ORDERS[below(search, len(ORDERS) if search.traits.timed else TIMELESS_ORDERS)], 0
+    order, count = any_order(search), 0
     for position in range(search.moved.count):
         job = search.moved.items[position]
         if search.problem.tasks[job].kind == DROP or search.ledger.route_of[job] != NONE:
             continue
-        key, hole = _key(search, job, order) + uniform(search), count
+        key = key_of(search, job, order)
         if by_stake:
             stake = search.stakes[job]
             key = (
@@ -84,14 +66,7 @@ def _line_up(search: Search, by_stake: bool, musts_first: bool, trades: bool) ->
             key = UNBOUNDED * uniform(search)
         if trades and contains(search.outsourced, job):
             key = -UNBOUNDED * uniform(search)
-        while hole > 0 and search.scratch.keys[hole - 1] > key:
-            search.scratch.keys[hole], search.scratch.queue[hole] = (
-                search.scratch.keys[hole - 1],
-                search.scratch.queue[hole - 1],
-            )
-            hole -= 1
-        search.scratch.keys[hole], search.scratch.queue[hole] = key, job
-        count += 1
+        count = enqueue(search, count, job, key)
     return count
 
 

@@ -9,27 +9,33 @@ from __future__ import annotations
 import math
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import is_job, is_within_day
-from milkrun.problem.tables import BEFORE, CHARGE, DELIVER, DEPOT, NONE
+from milkrun.problem.numbering import is_job, is_within_day, needs_depot
+from milkrun.problem.tables import CHARGE, DELIVER, DEPOT, NONE
 from milkrun.rules import faults
 from milkrun.rules.walk import walk
+from milkrun.search.insertion.tied import list_company
 from milkrun.search.operators.cross_exchange import begin_trade, conclude, only_strains, traded_draft, try_trade
 from milkrun.search.operators.recreate import drop_incomplete_bundles
+from milkrun.search.operators.repack import try_repacking
 from milkrun.search.operators.route_moves import change_route
 from milkrun.search.operators.string_removal import is_movable, take_out_partners
 from milkrun.search.params import (
+    DRAFTED_TRADE_WORK,
     FAR_TRADE_RATE,
     GOODS_SWAP_RATE,
     LONGEST_TRADE,
-    RELIEF_COST_HEAT,
     RELIEF_WORK,
+    REPACKING_SHARE,
+    REPACKING_WORK,
+    STEPS_A_PROPOSAL,
     STRAINED_TRADE_RATE,
     TRADE_REACH,
     TRADE_WEIGHTS,
-    WALKED_TRADE_WORK,
+    WALK_WORK,
 )
+from milkrun.search.repacking.structs import Repacking
 from milkrun.search.routes.edit import repair_all, take_out
-from milkrun.search.state.index_set import IndexSet, add, contains, empty
+from milkrun.search.state.index_set import IndexSet, add, empty
 from milkrun.search.state.journal import touch
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, Signal, head_of
@@ -68,31 +74,6 @@ def _job_near(search: Search, job: int) -> int:
 
 
 @kernel
-def _with_company(search: Search, stops: IndexSet, route: int) -> None:
-    """Adds the jobs that must stay on one route with these, and puts them all in the route's order."""
-    problem, company, position = search.problem, search.scratch.company, 0
-    for number in range(stops.count):
-        add(company, stops.items[number])
-    while position < company.count:
-        task = problem.tasks[search.nodes[company.items[position]].task]
-        if task.partner != NONE:
-            add(company, task.partner)
-        for number in range(task.first_tie, task.first_tie + task.ties):
-            tie = problem.ties[problem.job_ties[number]]
-            if tie.kind != BEFORE:
-                for member in range(tie.first_member, tie.first_member + tie.members):
-                    add(company, problem.tie_members[member])
-        position += 1
-    empty(stops)
-    number = search.nodes[head_of(search, route)].next
-    while search.nodes[number].kind != HEAD:
-        if contains(company, number):
-            add(stops, number)
-        number = search.nodes[number].next
-    empty(company)
-
-
-@kernel
 def _cut_string(search: Search, stops: IndexSet, job: int, kind: int, leaves_route: bool) -> None:
     """A few stops from the job on, the rest of its day, or its whole trip."""
     number, length = job, 1 + below(search, 1 + below(search, LONGEST_TRADE))
@@ -108,7 +89,7 @@ def _cut_string(search: Search, stops: IndexSet, job: int, kind: int, leaves_rou
         add(stops, number)
         number = search.nodes[number].next
     if leaves_route and search.problem.coupled:
-        _with_company(search, stops, search.ledger.route_of[job])
+        list_company(search, stops, search.ledger.route_of[job])
 
 
 @kernel
@@ -121,7 +102,7 @@ def _cut_goods(search: Search, stops: IndexSet, job: int) -> None:
             add(stops, number)
         number = search.nodes[number].next
     if search.problem.coupled:
-        _with_company(search, stops, search.ledger.route_of[job])
+        list_company(search, stops, search.ledger.route_of[job])
 
 
 @kernel
@@ -218,11 +199,16 @@ def _change_route(search: Search, route: int, allowance: float, weight: float) -
 
 
 @inline
-def _try_one(search: Search, heat: float) -> int:
-    """Most trades start from a strained route; the others move the room about. Returns the work that it took."""
-    strained, weight = search.scratch.strained, heat / (RELIEF_COST_HEAT * search.traits.hop)
+def _any_job(search: Search) -> int:
+    """Most changes start from a strained route; the others move the room about."""
     is_aimed = uniform(search) < STRAINED_TRADE_RATE
-    job = _job_of(search, any_of(search, strained)) if is_aimed else any_of(search, search.movable)
+    return _job_of(search, any_of(search, search.scratch.strained)) if is_aimed else any_of(search, search.movable)
+
+
+@inline
+def _trade(search: Search, heat: float, weight: float) -> int:
+    """Returns the work that it took, but for walks."""
+    job = _any_job(search)
     kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
     if not is_movable(search, job):
         return 1
@@ -236,20 +222,39 @@ def _try_one(search: Search, heat: float) -> int:
         return 1
     if is_made:
         _list_strained(search)
-    return WALKED_TRADE_WORK
+    return DRAFTED_TRADE_WORK
+
+
+@inline
+def _repack(search: Search, packing: Repacking, heat: float, weight: float) -> int:
+    """The same."""
+    job = _any_job(search)
+    other = (
+        _job_of(search, any_of(search, search.scratch.strained)) if below(search, 8) == 0 else _job_near(search, job)
+    )
+    if not (is_movable(search, job) and is_movable(search, other)):
+        return 1
+    if search.ledger.route_of[job] == search.ledger.route_of[other] or not needs_depot(search.nodes[job].kind):
+        return 1
+    packing.work = 0
+    if try_repacking(search, packing, job, other, heat, weight):
+        _list_strained(search)
+    return REPACKING_WORK + packing.work // STEPS_A_PROPOSAL
 
 
 @entry
-def relieve(search: Search, signal: Signal, iterations: int, temperature: float) -> None:
-    """Anneals the strain, until there is none."""
-    strained, heat = _list_strained(search), temperature / search.traits.hop
-    for _ in range(iterations):
+def relieve(search: Search, packing: Repacking, signal: Signal, iterations: int, heat: float, cost_heat: float) -> None:
+    """Anneals the strain, until there is none. The first heat is in strain, and the second in hops."""
+    strained, weight, work, repacking_work = _list_strained(search), heat / (cost_heat * search.traits.hop), 0, 0
+    for iteration in range(iterations):
         if signal.halt or strained.count == 0:
             break
         search.record.iterations += 1
-        work = 0
-        while work < RELIEF_WORK and strained.count:
-            work += _try_one(search, heat)
+        while work < RELIEF_WORK * (iteration + 1) and strained.count:
+            repacks, walks = repacking_work < REPACKING_SHARE * work, search.draft.walks + search.kept.walks
+            took = _repack(search, packing, heat, weight) if repacks else _trade(search, heat, weight)
+            took += WALK_WORK * (search.draft.walks + search.kept.walks - walks)
+            work, repacking_work = work + took, repacking_work + took * repacks
     signal.halt = True
 
 

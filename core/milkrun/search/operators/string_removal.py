@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import BEFORE, NONE
@@ -30,31 +32,40 @@ def next_centre(search: Search) -> int:
     return any_of(search, search.movable)
 
 
+@inline
+def ruin_size(search: Search) -> tuple[int, float]:
+    """How many strings to remove, and how long one may be."""
+    planned = search.problem.jobs - search.unplanned.count - search.outsourced.count
+    longest = min(search.settings.longest_string, planned / max(search.used.count, 1))
+    return int(1 + uniform(search) * max(4 * search.settings.mean_removed / (1 + longest) - 1, 1)), longest
+
+
+@inline
+def choose_string(search: Search, count: int, position: int, longest: float) -> tuple[int, int, int, int]:
+    """Of so many stops: a range round that position, and a range within it that is spared, which may be empty."""
+    length, spared = min(int(1 + uniform(search) * min(count, longest)), count), 0
+    if 1 < length < count and uniform(search) < search.settings.split_rate:
+        spared = min(1 + int(-math.log(uniform(search)) / search.settings.split_end_rate), count - length)
+    lowest, highest = max(position - length - spared + 1, 0), min(position, count - length - spared)
+    first = lowest + below(search, highest - lowest + 1)
+    spared_from = first + 1 + below(search, length - 1)
+    return first, first + length + spared, spared_from, spared_from + spared
+
+
 @kernel
 def _remove_string(search: Search, job: int, longest: float) -> None:
-    """Sometimes a part in the middle of the string is left where it is."""
-    settings, head, count, position = search.settings, head_of(search, search.ledger.route_of[job]), 0, 0
+    head, jobs, count, position = head_of(search, search.ledger.route_of[job]), search.scratch.route_jobs, 0, 0
     node = search.nodes[head].next
     while node != head:
         if is_job(search.problem, node):
             position = count if node == job else position
-            search.scratch.route_jobs[count] = node
+            jobs[count] = node
             count += 1
         node = search.nodes[node].next
-    length, spared = min(int(1 + uniform(search) * min(count, longest)), count), 0
-    if 1 < length < count and uniform(search) < settings.split_rate:
-        spared = 1
-        while length + spared < count and uniform(search) > settings.split_end_rate:
-            spared += 1
-    lowest, highest = max(position - length - spared + 1, 0), min(position, count - length - spared)
-    first = lowest + below(search, highest - lowest + 1)
-    spared_from = first + 1 + below(search, length - 1)
-    for index in range(first, first + length + spared):
-        if (
-            not spared_from <= index < spared_from + spared
-            and not search.problem.tasks[search.scratch.route_jobs[index]].locked
-        ):
-            take_out(search, search.scratch.route_jobs[index])
+    first, end, spared_from, spared_to = choose_string(search, count, position, longest)
+    for index in range(first, end):
+        if not (spared_from <= index < spared_to or search.problem.tasks[jobs[index]].locked):
+            take_out(search, jobs[index])
 
 
 @kernel
@@ -84,11 +95,8 @@ def take_out_partners(search: Search) -> None:
 
 @entry
 def ruin(search: Search, centre: int) -> None:
-    settings, problem = search.settings, search.problem
-    planned = problem.jobs - search.unplanned.count - search.outsourced.count
-    longest = min(settings.longest_string, planned / max(search.used.count, 1))
-    strings = int(1 + uniform(search) * max(4 * settings.mean_removed / (1 + longest) - 1, 1))
-    if is_movable(search, centre) and uniform(search) < settings.emptying_rate:
+    strings, longest = ruin_size(search)
+    if is_movable(search, centre) and uniform(search) < search.settings.emptying_rate:
         take_out_all(search, search.ledger.route_of[centre])
     for rank in range(-1, search.near.listed):
         job = centre if rank < 0 else search.near.neighbours[centre, rank].job
@@ -97,5 +105,5 @@ def ruin(search: Search, centre: int) -> None:
             strings -= 1
             if strings == 0:
                 break
-    if problem.coupled:
+    if search.problem.coupled:
         take_out_partners(search)

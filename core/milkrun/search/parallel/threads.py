@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule, has_long_timed_routes
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.engine.timer import Timer
-from milkrun.search.operators.annealing import anneal
 from milkrun.search.operators.subproblem import keep_to_region, merge_region
 from milkrun.search.parallel.decomposition import Decomposer
 from milkrun.search.params import (
@@ -28,7 +27,7 @@ from milkrun.search.routes.snapshots import recount, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
 from milkrun.search.solutions.trade_offs import share_for_saving_vehicles
-from milkrun.search.state.structs import UNBOUNDED, Search, Signal
+from milkrun.search.state.structs import UNBOUNDED, Signal
 
 # Called between epochs with a way to get the best plan so far. False ends the annealing.
 Watcher = Callable[[Callable[[], Solution]], bool]
@@ -76,7 +75,7 @@ class Threads:
         temperature: float,
         prepare: Callable[[int, Searcher], None] | None = None,
         count: int | None = None,
-        step: Callable[[Search, Signal, int, float], None] = anneal,
+        step: Callable[[Searcher, Signal, int, float], None] = Searcher.anneal,
     ) -> None:
         """A short stretch of an annealing that lasts `seconds`, after which Python has control again."""
         length = min(max(EPOCH_SECONDS, EPOCH_SECONDS_A_JOB * self.problem.jobs), LONGEST_EPOCH, seconds / LEAST_EPOCHS)
@@ -87,13 +86,12 @@ class Threads:
                 prepare(number, searcher)
             before, began = searcher.search.record.iterations, self.timer.now()
             # The first thread to finish halts the others, unless the run must be the same every time.
-            step(
-                searcher.search, Signal() if self.timer.repeatable else signal, iterations, temperature * searcher.unit
-            )
+            step(searcher, Signal() if self.timer.repeatable else signal, iterations, temperature)
             return searcher.search.record.iterations - before, self.timer.now() - began
 
         made, took = max(self.each(run, count))
-        self.timer.count(made, took if step is anneal else made / self.timer.rate)  # the rate is the annealing's
+        # The rate is the annealing's.
+        self.timer.count(made, took if step is Searcher.anneal else made / self.timer.rate)
 
     def has_wandering_routes(self, solution: Solution, weights: Weights) -> bool:
         """Long plain routes with windows, which no fixed cost holds together. With reloads, a wider look harms."""

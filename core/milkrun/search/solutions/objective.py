@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,16 @@ class Objective:
                 job = bundles[job]
             if len(ring) > 1:
                 table.budget[ring] = prices[ring].sum()
+
+    @contextmanager
+    def insisting_on(self, jobs: Any) -> Iterator[None]:
+        """The kernels treat these optional jobs as the least important of those that must be planned."""
+        table, before = self.table, self.table.copy()
+        table.level[jobs], table.weight[jobs], table.optional[jobs] = table.level.max() + 1, table.price[jobs], False
+        try:
+            yield
+        finally:
+            table[:] = before
 
     def oblige(self, jobs: list[int]) -> None:
         self.obliged[jobs] = True
