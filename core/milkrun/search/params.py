@@ -101,9 +101,11 @@ LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tr
 # Outlines
 OUTLINE_RATE = 0.65
 OUTLINE_TRIES = 5  # they take about as long as one iteration on the plan itself, and count as one
+OUTLINE_TURN = 200  # iterations, of both sorts
+SLIGHT_GAIN = 1e-5  # hops
 NEAR_ROUTES, RELISTING_RATE = 16, 0.05
 MOST_COPIES, MOST_WAITING = 32, 64  # routes and jobs, in one iteration
-OUTLINE_HEADROOM = 4  # waypoints
+OUTLINE_HEADROOM = 12  # waypoints
 TAIL_REACH = 3  # stops
 
 # Keeping routes in step

@@ -10,6 +10,7 @@ from milkrun.problem.tables import NONE, VISIT
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.outlines.structs import Memo, Outline, Outlines, Waypoint
 from milkrun.search.params import MOST_COPIES, MOST_WAITING, NEAR_ROUTES, OUTLINE_HEADROOM, OUTLINE_RATE
+from milkrun.search.state.index_set import new_index_set
 from milkrun.search.state.structs import Traits
 
 CACHE_LINE = 64  # bytes
@@ -45,5 +46,6 @@ def new_outlines(stats: InstanceStats, traits: Traits, nodes: int) -> Outlines:
         in_hand=Waypoint(),
         shortlist=np.zeros(NEAR_ROUTES + 1, np.int32),
         detours=np.zeros(nodes, np.int64),
+        unwalked=new_index_set(shifts),
         copies=Outline.zeros(MOST_COPIES),
     )

@@ -8,21 +8,24 @@ from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NEVER, NONE
 from milkrun.search.insertion.best import IF_CHEAP, insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
-from milkrun.search.operators.outlined import adopt, looks_good
-from milkrun.search.operators.outsourcing import enlist_outsourced
+from milkrun.search.operators.outlined import looks_good
+from milkrun.search.operators.outsourcing import count_outsourcing, enlist_outsourced
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
 from milkrun.search.operators.reversals import reverse_stops
 from milkrun.search.operators.route_moves import change_route, shed_needless_stops
 from milkrun.search.operators.string_removal import is_movable, next_centre, ruin, take_out_partners
 from milkrun.search.operators.swap_tails import split_route, swap_tails
+from milkrun.search.outlines.adoption import catch_up, keep_unwalked, walk_copies
 from milkrun.search.outlines.drawing import draw_plan, draw_touched
 from milkrun.search.outlines.structs import Outlines
 from milkrun.search.params import (
     BARE_ROUTE_MOVE_RATE,
     OUTLINE_TRIES,
+    OUTLINE_TURN,
     PENALISED_CENTRE_RATE,
     PENALISED_DRAWS,
     PENALISED_ROUTE_MOVE_RATE,
+    SLIGHT_GAIN,
     SQUEEZING_CENTRE_RATE,
     TRADE_RATE,
     UNPLANNED_CENTRE_RATE,
@@ -208,38 +211,55 @@ def _allowance(search: Search, temperature: float) -> float:
 
 
 @entry
-def _settle(search: Search, outlines: Outlines, is_made: bool, threshold: float) -> None:
-    """Keeps the iteration, or undoes it."""
+def _settle(search: Search, outlines: Outlines, is_made: bool, threshold: float, balance: float) -> float:
+    """Keeps the iteration, or undoes it. Takes the plan's imbalance before it, and returns that after it."""
     standing = _standing(search) if is_made else WORSE
-    balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
-    if standing == WORSE or (standing == LEVEL and tolled_value(search) + balance >= threshold):
-        return roll_back(search)
+    new_balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
+    if standing == WORSE or (standing == LEVEL and tolled_value(search) + new_balance >= threshold):
+        roll_back(search)
+        return balance
     if outlines.in_use:
         draw_touched(search, outlines)
     commit(search)
-    outlines.balance = balance
     if search.record.tracking:
-        _note_best(search, search.value + search.outsourcing + balance, standing)
-    return None
+        _note_best(search, search.value + search.outsourcing + new_balance, standing)
+    return new_balance
+
+
+@kernel
+def _catch_up(search: Search, outlines: Outlines) -> bool:
+    is_behind = outlines.unwalked.count > 0
+    holds = catch_up(search, outlines)
+    if is_behind and search.record.tracking:
+        _note_best(search, search.value + search.outsourcing, LEVEL)
+    return holds
+
+
+@entry
+def _try_on_outlines(search: Search, outlines: Outlines, allowance: float) -> None:
+    if not looks_good(search, outlines, allowance):
+        return
+    if keep_unwalked(search, outlines):
+        is_best = search.value + outlines.unwalked_change < search.record.best_value - SLIGHT_GAIN * search.traits.hop
+        if search.record.tracking and is_best and not search.aim.easing:
+            _catch_up(search, outlines)
+    elif _catch_up(search, outlines):
+        threshold, is_made = tolled_value(search) + allowance, walk_copies(search, outlines)
+        if search.traits.has_options:
+            count_outsourcing(search)
+        _settle(search, outlines, is_made and _finish(search), threshold, 0.0)
 
 
 @inline
-def _iterate_on_outlines(search: Search, outlines: Outlines, temperature: float) -> None:
-    for _ in range(OUTLINE_TRIES):
-        allowance = _allowance(search, temperature)
-        if looks_good(search, outlines, allowance):
-            threshold = tolled_value(search) + allowance
-            outlines.good += 1
-            before = search.value
-            _settle(search, outlines, adopt(search, outlines) and _finish(search), threshold)
-            outlines.kept += search.value != before
-    outlines.tries += OUTLINE_TRIES
+def _is_on_outlines(outlines: Outlines, iteration: int) -> bool:
+    """The two sorts take turns, as the plan must catch up at each change."""
+    return outlines.in_use and outlines.usable_count > 0 and iteration % OUTLINE_TURN < outlines.rate * OUTLINE_TURN
 
 
 @entry
 def anneal(search: Search, outlines: Outlines, signal: Signal, iterations: int, temperature: float) -> None:
     """Runs until it has made that many iterations, or another thread has."""
-    outlines.balance = imbalance(search) if search.aim.balance else 0.0
+    balance = imbalance(search) if search.aim.balance else 0.0
     outlines.in_use = outlines.rate > 0 and search.traits.insertions_cost and not search.mode.squeezing
     if outlines.in_use:
         draw_plan(search, outlines)
@@ -247,14 +267,17 @@ def anneal(search: Search, outlines: Outlines, signal: Signal, iterations: int, 
         if signal.halt or search.movable.count == 0 or (search.mode.squeezing and search.unplanned.count == 0):
             break
         search.record.iterations += 1
-        if outlines.in_use and outlines.usable_count and uniform(search) < outlines.rate:
-            _iterate_on_outlines(search, outlines, temperature)
+        if _is_on_outlines(outlines, search.record.iterations):
+            for _ in range(OUTLINE_TRIES):
+                _try_on_outlines(search, outlines, _allowance(search, temperature))
             continue
-        threshold = tolled_value(search) + outlines.balance + _allowance(search, temperature)
-        _settle(search, outlines, _change(search, threshold), threshold)
+        _catch_up(search, outlines)
+        threshold = tolled_value(search) + balance + _allowance(search, temperature)
+        balance = _settle(search, outlines, _change(search, threshold), threshold, balance)
         if search.mode.squeezing:
             for position in range(search.unplanned.count):
                 search.scratch.absences[search.unplanned.items[position]] += 1
+    _catch_up(search, outlines)
     signal.halt, search.mode.padding = True, False
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import NONE
-from milkrun.search.operators.outsourcing import count_outsourcing, draw_pool, enlist_outsourced
+from milkrun.search.operators.outsourcing import draw_pool, enlist_outsourced
 from milkrun.search.operators.queue import any_order, enqueue, key_of
 from milkrun.search.operators.string_removal import choose_string, next_centre, ruin_size
-from milkrun.search.outlines.drawing import differs, walk_copies
+from milkrun.search.outlines.adoption import note_changes
 from milkrun.search.outlines.edit import copy_without, discard_copies
 from milkrun.search.outlines.placing import place
 from milkrun.search.outlines.structs import Outline, Outlines
@@ -84,17 +84,9 @@ def _recreate(search: Search, outlines: Outlines, allowance: float) -> bool:
     return outlines.change < allowance
 
 
-@inline
-def _has_changed(outlines: Outlines) -> bool:
-    for number in range(outlines.copy_count):
-        if differs(outlines, outlines.copies[number]):
-            return True
-    return False
-
-
 @entry
 def looks_good(search: Search, outlines: Outlines, allowance: float) -> bool:
-    """Whether an iteration changes the outlines and adds less than the allowance. If so, follow with `adopt`."""
+    """Whether an iteration changes the outlines and adds less than the allowance. The copies then hold it."""
     centre = next_centre(search)
     discard_copies(outlines)
     _ruin(search, outlines, centre)
@@ -103,17 +95,7 @@ def looks_good(search: Search, outlines: Outlines, allowance: float) -> bool:
         holds = swap_copies_tails(search, outlines)
     if search.outsourced.count:
         enlist_outsourced(search, centre, False)
-    if holds and _recreate(search, outlines, allowance) and _has_changed(outlines):
+    if holds and _recreate(search, outlines, allowance) and note_changes(outlines):
         return True
     empty(search.moved)
     return False
-
-
-@inline
-def adopt(search: Search, outlines: Outlines) -> bool:
-    """False means that the plan must be rolled back."""
-    search.mode.padding = True
-    holds = walk_copies(search, outlines)
-    if search.traits.has_options:
-        count_outsourcing(search)
-    return holds

@@ -47,6 +47,14 @@ def _begin_trip(search: Search, outlines: Outlines, outline: Outline) -> None:
 
 
 @inline
+def note_most_spare(outlines: Outlines, outline: Outline) -> None:
+    most = 0
+    for trip in range(outline.first, outline.first + outline.trips):
+        most = max(most, outlines.spare[trip, DELIVER, 0])
+    outline.most_spare = outlines.most_spare[outline.route] = most
+
+
+@inline
 def _mark_gaps(outlines: Outlines, outline: Outline) -> None:
     """A collection needs a visit after it. A job after the last unloading would change how the day ends."""
     waypoints, is_received = outlines.waypoints, False

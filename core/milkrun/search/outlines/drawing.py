@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
-from milkrun.problem.tables import DELIVER, NEVER, NONE
+from milkrun.problem.tables import NEVER, NONE
 from milkrun.rules.draft import KEEP
-from milkrun.rules.stops import add_stop
-from milkrun.search.outlines.bounds import appraise, recount, spread, worth
+from milkrun.search.outlines.bounds import appraise, note_most_spare, recount, spread, worth
 from milkrun.search.outlines.structs import Outline, Outlines, Waypoint, own_of
 from milkrun.search.params import OUTLINE_HEADROOM
-from milkrun.search.routes.edit import begin_draft, draft_of, try_draft
+from milkrun.search.routes.edit import draft_of, try_draft
 from milkrun.search.routes.segments import Segment, head_segment, join, own_segment, tail_segment
-from milkrun.search.state.journal import clear, commit, touch
+from milkrun.search.state.journal import commit
 from milkrun.search.state.structs import HEAD, Node, Search, head_of
 
 
@@ -95,8 +94,7 @@ def _draw(search: Search, outlines: Outlines, route: int) -> bool:
     if outlines.timed:
         spread(outlines, outline, outline.first + 1, outline.last)
     _set_limits(search, outlines, outline)
-    for trip in range(outline.first, outline.first + outline.trips):
-        outline.most_spare = outlines.most_spare[route] = max(outline.most_spare, outlines.spare[trip, DELIVER, 0])
+    note_most_spare(outlines, outline)
     outline.fixed = 0.0
     outline.fixed = search.routes[route].value + search.mode.toll - worth(search, outlines, outline)
     appraise(search, outlines, outline)
@@ -104,7 +102,7 @@ def _draw(search: Search, outlines: Outlines, route: int) -> bool:
 
 
 @entry
-def _draw_all(search: Search, outlines: Outlines) -> None:
+def draw_all(search: Search, outlines: Outlines) -> None:
     outlines.drawn = 0
     for route in range(len(outlines.routes)):
         outlines.routes[route].first = outlines.routes[route].limit = 0
@@ -122,7 +120,7 @@ def draw_plan(search: Search, outlines: Outlines) -> None:
             draft.timing = KEEP
             try_draft(search, draft)
             commit(search)
-    _draw_all(search, outlines)
+    draw_all(search, outlines)
 
 
 @entry
@@ -130,29 +128,5 @@ def draw_touched(search: Search, outlines: Outlines) -> None:
     """Call before a commit."""
     for saved in range(search.journal.route_count):
         if not _draw(search, outlines, search.journal.routes[saved].shift):
-            return _draw_all(search, outlines)
+            return draw_all(search, outlines)
     return None
-
-
-@inline
-def differs(outlines: Outlines, copy: Outline) -> bool:
-    """A copy that is as long as its original has nearly always got each job back in its place."""
-    original = outlines.routes[copy.route]
-    return copy.metres != original.metres or copy.jobs != original.jobs or copy.work != original.work
-
-
-@entry
-def walk_copies(search: Search, outlines: Outlines) -> bool:
-    """Puts the copies in the plan, in place of their routes. False means that it must be rolled back."""
-    for number in range(outlines.copy_count):
-        touch(search, outlines.copies[number].route)
-        clear(search, outlines.copies[number].route)
-    for number in range(outlines.copy_count):
-        copy, old = outlines.copies[number], search.journal.routes[number]
-        draft = begin_draft(search, copy.route, old.team, old.person)
-        copy_struct(draft.duties[0], search.journal.duties[number])
-        for position in range(copy.first + 1, copy.last):
-            add_stop(draft, outlines.waypoints[position].task)
-        if copy.jobs and not try_draft(search, draft):
-            return False
-    return True

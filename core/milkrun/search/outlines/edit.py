@@ -39,6 +39,15 @@ def copy_waypoints(outlines: Outlines, first: int, end: int, target: int) -> int
 
 
 @inline
+def copy_spare(search: Search, outlines: Outlines, source: Outline, target: Outline) -> None:
+    spare = outlines.spare
+    for trip in range(source.trips):
+        for quantity in range(search.problem.quantities):
+            spare[target.first + trip, DELIVER, quantity] = spare[source.first + trip, DELIVER, quantity]
+            spare[target.first + trip, COLLECT, quantity] = spare[source.first + trip, COLLECT, quantity]
+
+
+@inline
 def _begin_copy(search: Search, outlines: Outlines, original: Outline) -> Outline:
     """All but its waypoints."""
     copy, span = outlines.copies[outlines.copy_count], original.last - original.first
@@ -46,14 +55,7 @@ def _begin_copy(search: Search, outlines: Outlines, original: Outline) -> Outlin
     outlines.copy_count, outlines.most_spare[original.route] = outlines.copy_count + 1, NONE
     original.copied, copy.copied, copy.first = True, True, reserve(outlines, span)
     copy.last, copy.cut = copy.first + span, NONE
-    for trip in range(original.trips):
-        for quantity in range(search.problem.quantities):
-            outlines.spare[copy.first + trip, DELIVER, quantity] = outlines.spare[
-                original.first + trip, DELIVER, quantity
-            ]
-            outlines.spare[copy.first + trip, COLLECT, quantity] = outlines.spare[
-                original.first + trip, COLLECT, quantity
-            ]
+    copy_spare(search, outlines, original, copy)
     return copy
 
 

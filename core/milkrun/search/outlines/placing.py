@@ -10,13 +10,12 @@ from milkrun.search.insertion.fit import blinks
 from milkrun.search.insertion.releases import visit_segment
 from milkrun.search.outlines.edit import loading_time, put_in, segment_for, visit_for
 from milkrun.search.outlines.structs import Outline, Outlines, onward_from, own_of, up_to
-from milkrun.search.params import MOST_COPIES, NEAR_ROUTES, RELISTING_RATE
+from milkrun.search.params import MOST_COPIES, NEAR_ROUTES, RELISTING_RATE, SLIGHT_GAIN
 from milkrun.search.routes.segments import NO_ROAD, Hop, Segment, hop, hop_to, in_time, join
 from milkrun.search.state.rng import any_of, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search
 
 GAP_BITS = 20  # a detour and its gap share one number, so that the least is found without a branch
-SLIGHT_GAIN = 1e-5
 
 
 @inline
@@ -130,15 +129,16 @@ def _metres(problem: Problem, layer: int, origin: int, target: int) -> int:
 
 @inline
 def _timely_gaps(outlines: Outlines, outline: Outline, own: Segment) -> tuple[int, int]:
-    """The range of gaps that overlap the job's window. Counting is quicker than stopping at the right one."""
-    first = end = outline.first
+    """The range of gaps that overlap the job's window, by bisection."""
+    waypoints, first, last, span = outlines.waypoints, outline.first, outline.first, outline.last - outline.first
     if not outlines.timed:
         return first, outline.last
-    for gap in range(outline.first, outline.last):
-        here = outlines.waypoints[gap]
-        first += outlines.waypoints[gap + 1].tail_latest < own.earliest + own.length
-        end += here.head_earliest + here.head_length <= own.latest
-    return first, end
+    while span > 1:
+        half = span >> 1
+        first += half * (waypoints[first + half].tail_latest < own.earliest + own.length)
+        last += half * (waypoints[last + half].head_earliest + waypoints[last + half].head_length <= own.latest)
+        span -= half
+    return first, last + 1
 
 
 @entry

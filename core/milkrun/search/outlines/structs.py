@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from milkrun.jit import Byte, Cube, Grid, Int32, Struct, Table, inline
 from milkrun.search.routes.segments import Segment
+from milkrun.search.state.index_set import IndexSet
 
 
 class Waypoint(Struct):
@@ -38,7 +39,8 @@ class Outline(Struct):
     route: Int32
     usable: bool  # the route is this thread's, and its rules allow an outline
     copied: bool  # it is a copy, or the iteration has one that stands in its place
-    most_spare: int
+    most_spare: int  # of the first quantity, for deliveries, in any trip
+    changed: bool  # in a copy: its stops are not its original's
     first: Int32  # its first waypoint
     last: Int32  # and its last: the end of the day
     limit: Int32  # the last that it has room for
@@ -72,16 +74,12 @@ class Outlines(Struct):
     timed: bool  # segments are kept. Otherwise a day's length is a sum
     minds_visits: bool  # a job can change the time of its depot visit, or be barred from it
     loose: Table[bool]  # by job
-    in_use: bool
-    balance: float
-    tries: int
-    good: int
-    kept: int
+    in_use: bool  # in this annealing
     rate: float  # the share of iterations that are made on outlines
 
     routes: Table[Outline]  # by shift
     versions: Table[Int32]  # by shift: new each time it is drawn
-    most_spare: Table[int]  # by shift: of the first quantity, for deliveries; NONE unless it is usable and not copied
+    most_spare: Table[int]  # by shift: its outline's, or NONE unless that is usable and not copied
     usable_count: int
     waypoints: Table[Waypoint]  # those of `routes`, and from `first_scratch` those of `copies`
     spare: Cube[int]  # an outline's first waypoint plus a trip, DELIVER or COLLECT, quantity
@@ -91,6 +89,9 @@ class Outlines(Struct):
     memos: Grid[Memo]  # job, n
     listed: Table[Int32]  # by job: how many memos it has
     stamp: int
+    unwalked: IndexSet  # routes whose outlines are ahead of their rings
+    unwalked_change: float  # what that adds to the plan's value
+    has_misled: bool  # the walk has failed one of those, so none is left unwalked any more
 
     # The iteration in progress
     copy_count: int
