@@ -22,7 +22,8 @@ BLAME_VALUE = 1e6  # a penalty outweighs any cost
 TINY_JOBS = 12  # short rounds search such a request through
 THOROUGH_JOBS = 25  # every gap can be tried. On larger requests that gains nothing
 FAR_SIGHTED_JOBS = 600  # up to here, trying the ends of passing routes gains 0.2 points, unless there are windows
-SWEPT_JOBS = 400  # a smaller plan stays in the cache anyway. At 10,000 a sweep doubles the iterations
+SWEPT_JOBS = 1500  # a smaller plan stays in the cache anyway. At 10,000 a sweep doubles the iterations
+SWEPT_OUTLINED_JOBS = 400  # a try on outlines is so short that it waits for the matrices sooner
 LONG_ROUTE = 20  # with windows, routes this long wander, so a job's best gap is often far from its neighbours
 
 # The fields of `Settings`. Removal sizes and the blink are those of Christiaens and Vanden Berghe (2020); other sizes,
@@ -60,7 +61,8 @@ TIMED_SETTINGS = {"neighbours": 96, "reach": 8.0}  # windows close most of the n
 SKETCHED_SETTINGS = {"neighbours": 48, "reach": 3.0}  # an iteration is dearer, so more of them beat a wider look
 FAR_SIGHTED_SETTINGS = {"passing_routes": 5}
 OUTSOURCING_SETTINGS = {"emptying_rate": 0.01}  # that is how a route which no longer pays is dropped
-SWEPT_SETTINGS = {"dwell": 15}
+SWEPT_SETTINGS = {"dwell": 3}
+SWEPT_OUTLINED_SETTINGS = {"dwell": 15}
 THOROUGH_SETTINGS = {  # time is ample, and the rules matter more than the map
     "thorough": True,
     "blink_rate": 0.05,
@@ -99,8 +101,22 @@ LAST_LOOKS = 5  # a job that is planned seldom opens a place for another
 LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tried only near its neighbours
 
 # Outlines
-OUTLINE_RATE = 0.65
-OUTLINE_TRIES = 5  # they take about as long as one iteration on the plan itself, and count as one
+PLAIN_OUTLINE_RATE, OUTLINE_RATE = 0.87, 0.65
+OUTLINE_EFFORTS = (100, 400)  # over which the second rises from 0
+LEAST_OUTLINED = 0.5  # of the jobs
+# Outlines lack these moves, so the other iterations make more of them: by the boost times the outlines' rate.
+RATES_WITHOUT_OUTLINES = (
+    "route_move_rate",
+    "opening_rate",
+    "emptying_rate",
+    "route_split_rate",
+    "downsizing_rate",
+    "upsizing_rate",
+    "string_rate",
+    "reversal_rate",
+)
+RATE_BOOST = 2.5
+OUTLINE_TRIES = 3  # they take about as long as one iteration on the plan itself, and count as one
 OUTLINE_TURN = 200  # iterations, of both sorts
 SLIGHT_GAIN = 1e-5  # hops
 NEAR_ROUTES, RELISTING_RATE = 16, 0.05
@@ -135,6 +151,7 @@ STOP_MOVE_REACH = 3  # positions
 SQUEEZE_SHARES = (0.15, 0.6)  # of a round: at first, and if few jobs are then out, as those outrank any cost
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
 FIRST_TURN, TURN_GROWTH = 0.02, 1.4  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
+SQUEEZING_TURN = 0.5  # of a turn of relief, which gains more from its length
 MOST_FORCED = 100  # with more jobs out the fleet is too small, unless roads are what they lack
 SHORT_CUT = 0.9  # of the direct way; rounding alone never saves this much
 MOST_BASES, MOST_WAYS = 50, 1000  # places, in looking for short cuts
@@ -246,5 +263,3 @@ LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one 
 
 # Booking
 ORDER_BUDGET = 4.0  # hops. An order that fits for less is tried with no reload, charge or night
-SQ = 0.5
-LW = 0.0

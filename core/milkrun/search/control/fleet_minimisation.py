@@ -28,9 +28,9 @@ from milkrun.search.params import (
     NEAR_MISS_JOBS,
     RELIEF_HEATS,
     SMALL_ROUTE_SHAKE,
-    SQ,
     SQUEEZE_SHARES,
     SQUEEZING_HEAT,
+    SQUEEZING_TURN,
     TURN_GROWTH,
 )
 from milkrun.search.solutions.objective import Weights
@@ -98,7 +98,7 @@ class RoomMaker:
             if not hopeful or left <= 0 or not self.watch(fixed(solution)):
                 break
             if turn % 2 or crowded_out > MOST_FORCED:
-                found = self._squeeze(solution, min(SQ * seconds, left))
+                found = self._squeeze(solution, min(SQUEEZING_TURN * seconds, left))
             else:
                 found = self._relieve(solution, hopeful, min(seconds, left), all_at_once=turn % 4 == 0)
             best = min(found, key=lambda plan: (self._standing(plan), self.objective.score(plan, self.weights)))

@@ -10,7 +10,8 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.search.control.monitor import Monitor
-from milkrun.search.parallel.threads import Cooling
+from milkrun.search.operators.annealing import give_up_route
+from milkrun.search.parallel.threads import Cooling, Threads
 from milkrun.search.params import CHOICE_EFFORT, CHOICE_HEATS, CHOICE_HOPS, LESSER_LEVEL
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
@@ -26,6 +27,14 @@ def _contested_level(monitor: Monitor, solution: Solution) -> int | None:
     return level if level != MUST and stakes.revenue[hopeful[0]] > 0 else None
 
 
+def _each_without_a_route(threads: Threads, solution: Solution, weights: Weights) -> list[Solution]:
+    """No heat moves a full route to another district. An empty vehicle goes wherever its first job is."""
+    threads.begin([solution], weights, tracking=False)
+    for searcher in threads.searchers:
+        give_up_route(searcher.search, int(searcher.random.choice(solution.routes["shift"])))
+    return [searcher.solution() for searcher in threads.searchers]
+
+
 def choose_jobs(monitor: Monitor, solution: Solution, weights: Weights, seconds: float) -> Solution:
     threads, objective = monitor.threads, monitor.builder.objective
     if (level := _contested_level(monitor, solution)) is None:
@@ -38,11 +47,13 @@ def choose_jobs(monitor: Monitor, solution: Solution, weights: Weights, seconds:
     optional = (stakes.level >= level) & ~objective.obliged
     optional &= optional[array(objective.problem.tasks).bundle[: len(optional)]]
     objective.set_prices(optional | stakes.optional, np.where(stakes.optional, stakes.price, prices))
-    found, start = [solution], solution
-    while (left := ends - threads.timer.now()) > 0 and not monitor.is_over():
+    length = CHOICE_EFFORT * objective.problem.jobs / threads.timer.rate
+    first = Cooling(seconds if seconds < 2 * length else length, *CHOICE_HEATS)
+    best = threads.best([solution, *threads.anneal(solution, weights, first, monitor.watch)], weights)
+    while (left := ends - threads.timer.now()) > 0 and len(best.routes) and not monitor.is_over():
         length = CHOICE_EFFORT * objective.problem.jobs / threads.timer.rate
         cooling = Cooling(left if left < 2 * length else length, *CHOICE_HEATS)
-        found = [threads.best([*found, *threads.anneal(start, weights, cooling, monitor.watch)], weights)]
-        start = found[0]
+        starts = _each_without_a_route(threads, best, weights)
+        best = threads.best([best, *threads.anneal_apart(starts, weights, cooling, monitor.watch)], weights)
     objective.set_priorities(objective.strict)
-    return found[0]
+    return best

@@ -13,7 +13,6 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.search.engine.instance_stats import InstanceStats
-from milkrun.search.params import LW
 
 
 class LatePrices:
@@ -47,4 +46,4 @@ class LatePrices:
 
     def waived(self) -> AbstractContextManager[None]:
         """For making room, which needs all the lateness that is allowed."""
-        return self._changed(0.0, LW)
+        return self._changed(0.0, 0.0)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from milkrun.jit import array
@@ -9,7 +11,7 @@ from milkrun.problem.numbering import needs_depot
 from milkrun.problem.tables import NONE, VISIT
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.outlines.structs import Memo, Outline, Outlines, Waypoint
-from milkrun.search.params import MOST_COPIES, MOST_WAITING, NEAR_ROUTES, OUTLINE_HEADROOM, OUTLINE_RATE
+from milkrun.search.params import MOST_COPIES, MOST_WAITING, NEAR_ROUTES, OUTLINE_HEADROOM
 from milkrun.search.state.index_set import new_index_set
 from milkrun.search.state.structs import Traits
 
@@ -21,19 +23,31 @@ def _aligned_waypoints(count: int) -> np.recarray:
     return np.recarray(count, Waypoint.dtype, memory, -memory.ctypes.data % CACHE_LINE)
 
 
+def _loose_jobs(stats: InstanceStats) -> Any:
+    jobs = stats.jobs
+    is_alone = (jobs.kind <= VISIT) & (jobs.bundle == np.arange(len(jobs))) & (jobs.run_order == 0)
+    return is_alone & stats.rules.sketchable_jobs & ~jobs.locked & (jobs.source == NONE)
+
+
+def outlined_share(stats: InstanceStats, routes: Any) -> float:
+    """About how many of the jobs on these routes could be moved on outlines."""
+    problem = stats.model.problem
+    is_usable = stats.rules.sketchable[routes["shift"] // problem.days] & (routes["days"] == 1) & (routes["blame"] == 0)
+    is_usable &= ~array(problem.teams).roams[routes["team"]]
+    return float(routes["jobs"][is_usable].sum() / max(routes["jobs"].sum(), 1) * _loose_jobs(stats).mean())
+
+
 def new_outlines(stats: InstanceStats, traits: Traits, nodes: int) -> Outlines:
     """`nodes` is the most stops and routes that a plan can have."""
     problem, jobs = stats.model.problem, stats.jobs
     shifts, carried = len(problem.shifts), needs_depot(jobs.kind)
-    is_alone = (jobs.kind <= VISIT) & (jobs.bundle == np.arange(problem.jobs)) & (jobs.run_order == 0)
     drawn = nodes + (OUTLINE_HEADROOM + 1) * shifts
     # A tail swap writes two of the copies again.
     count = drawn + 2 * (nodes + shifts) + (MOST_COPIES + 2) * MOST_WAITING
     return Outlines(
         timed=stats.timed or traits.releases,
         minds_visits=traits.releases or jobs.load_time[carried].any() or not array(problem.handles)[carried].all(),
-        loose=is_alone & stats.rules.sketchable_jobs & ~jobs.locked & (jobs.source == NONE),
-        rate=OUTLINE_RATE,
+        loose=_loose_jobs(stats),
         routes=Outline.zeros(shifts),
         versions=np.zeros(shifts, np.int32),
         waypoints=_aligned_waypoints(count),

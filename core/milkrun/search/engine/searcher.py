@@ -163,8 +163,8 @@ class Searcher:
     def relieve(self, signal: Signal, iterations: int, heat: float) -> None:
         relieve(self.search, self.repacking, signal, iterations, heat, RELIEF_COST_HEAT)
 
-    def suit_routes(self, are_long: bool) -> None:
-        self.settings = self.search.settings = settings_for(self.stats, are_long)
+    def suit_routes(self, are_long: bool, outline_rate: float = 0.0) -> None:
+        self.settings = self.search.settings = settings_for(self.stats, are_long, outline_rate)
 
     def look_everywhere(self, walks: int) -> None:
         """Has each job tried in every gap, with that many walks. `suit_routes` undoes it."""

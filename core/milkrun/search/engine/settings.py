@@ -10,7 +10,7 @@ from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.state.structs import Settings
 
 
-def settings_for(stats: InstanceStats, long_routes: bool = False) -> Settings:
+def settings_for(stats: InstanceStats, long_routes: bool = False, outline_rate: float = 0.0) -> Settings:
     jobs, listed = stats.neighbours.shape
     cases: list[tuple[bool, Any]] = [
         (True, params.USUAL_SETTINGS),
@@ -19,10 +19,14 @@ def settings_for(stats: InstanceStats, long_routes: bool = False) -> Settings:
         (jobs <= params.FAR_SIGHTED_JOBS and not stats.timed, params.FAR_SIGHTED_SETTINGS),
         (array(stats.model.problem.terms).optional.any(), params.OUTSOURCING_SETTINGS),
         (jobs >= params.SWEPT_JOBS, params.SWEPT_SETTINGS),
+        (outline_rate > 0 and jobs >= params.SWEPT_OUTLINED_JOBS, params.SWEPT_OUTLINED_SETTINGS),
         (jobs <= params.THOROUGH_JOBS, params.THOROUGH_SETTINGS),
         (long_routes, params.LONG_ROUTE_SETTINGS),
     ]
     settings = Settings(**{name: value for applies, fields in cases if applies for name, value in fields.items()})
     settings.neighbours = min(settings.neighbours, listed)
     settings.tail_allowance *= stats.hop_metres
+    settings.outline_rate = outline_rate
+    for name in params.RATES_WITHOUT_OUTLINES:
+        setattr(settings, name, getattr(settings, name) * (1 + params.RATE_BOOST * outline_rate))
     return settings

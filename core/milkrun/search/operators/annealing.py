@@ -218,7 +218,7 @@ def _settle(search: Search, outlines: Outlines, is_made: bool, threshold: float,
     if standing == WORSE or (standing == LEVEL and tolled_value(search) + new_balance >= threshold):
         roll_back(search)
         return balance
-    if outlines.in_use:
+    if search.settings.outline_rate:
         draw_touched(search, outlines)
     commit(search)
     if search.record.tracking:
@@ -251,23 +251,23 @@ def _try_on_outlines(search: Search, outlines: Outlines, allowance: float) -> No
 
 
 @inline
-def _is_on_outlines(outlines: Outlines, iteration: int) -> bool:
-    """The two sorts take turns, as the plan must catch up at each change."""
-    return outlines.in_use and outlines.usable_count > 0 and iteration % OUTLINE_TURN < outlines.rate * OUTLINE_TURN
+def _is_on_outlines(search: Search, outlines: Outlines) -> bool:
+    """The two sorts of iteration take long turns, as the plan must catch up at each change of sort."""
+    is_their_turn = search.record.iterations % OUTLINE_TURN < search.settings.outline_rate * OUTLINE_TURN
+    return is_their_turn and outlines.usable_count > 0
 
 
 @entry
 def anneal(search: Search, outlines: Outlines, signal: Signal, iterations: int, temperature: float) -> None:
     """Runs until it has made that many iterations, or another thread has."""
     balance = imbalance(search) if search.aim.balance else 0.0
-    outlines.in_use = outlines.rate > 0 and search.traits.insertions_cost and not search.mode.squeezing
-    if outlines.in_use:
+    if search.settings.outline_rate:
         draw_plan(search, outlines)
     for _ in range(iterations):
         if signal.halt or search.movable.count == 0 or (search.mode.squeezing and search.unplanned.count == 0):
             break
         search.record.iterations += 1
-        if _is_on_outlines(outlines, search.record.iterations):
+        if _is_on_outlines(search, outlines):
             for _ in range(OUTLINE_TRIES):
                 _try_on_outlines(search, outlines, _allowance(search, temperature))
             continue

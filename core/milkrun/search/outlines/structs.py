@@ -73,9 +73,7 @@ class Memo(Struct):
 class Outlines(Struct):
     timed: bool  # segments are kept. Otherwise a day's length is a sum
     minds_visits: bool  # a job can change the time of its depot visit, or be barred from it
-    loose: Table[bool]  # by job
-    in_use: bool  # in this annealing
-    rate: float  # the share of iterations that are made on outlines
+    loose: Table[bool]  # by job: it may be moved alone
 
     routes: Table[Outline]  # by shift
     versions: Table[Int32]  # by shift: new each time it is drawn

@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from milkrun.search.engine.fixed_cost_schedule import FixedCostSchedule, has_long_timed_routes
+from milkrun.search.engine.outlining import outlined_share
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.engine.timer import Timer
 from milkrun.search.operators.subproblem import keep_to_region, merge_region
@@ -17,11 +20,16 @@ from milkrun.search.params import (
     ISLAND_EFFORT,
     ISLANDS_MEET_AT,
     LEAST_EPOCHS,
+    LEAST_OUTLINED,
     LONGEST_EPOCH,
     MOST_JOBS_ON_ISLANDS,
     MOST_JOBS_TRACKED,
     MOST_MERGE_FAILURES,
+    OUTLINE_EFFORTS,
+    OUTLINE_RATE,
+    PLAIN_OUTLINE_RATE,
     QUENCH,
+    THOROUGH_JOBS,
 )
 from milkrun.search.routes.snapshots import recount, save
 from milkrun.search.solutions.objective import Objective, Weights
@@ -98,13 +106,24 @@ class Threads:
         is_long = self.searchers[0].stats.is_plain and has_long_timed_routes(self.searchers[0], solution)
         return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
 
-    def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool) -> None:
+    def _outline_rate(self, searcher: Searcher, solution: Solution, seconds: float) -> float:
+        """Where routes must be walked, outlines gain less speed, and a hurried search needs the other moves more."""
+        stats, jobs = searcher.stats, self.problem.jobs
+        if not (seconds and searcher.search.traits.insertions_cost and jobs > THOROUGH_JOBS):
+            return 0.0
+        effort = self.timer.rate * len(self.searchers) * seconds / jobs
+        rate = PLAIN_OUTLINE_RATE if stats.is_plain else float(np.interp(effort, OUTLINE_EFFORTS, (0, OUTLINE_RATE)))
+        share = outlined_share(stats, solution.routes)
+        return rate * share if share > LEAST_OUTLINED else 0.0
+
+    def begin(self, solutions: Sequence[Solution], weights: Weights, tracking: bool, seconds: float = 0.0) -> None:
+        """`seconds` is the length of the annealing that follows, if one does."""
         self.searchers[0].stats.weigh_fleet(solutions[0].routes)
         wander = self.has_wandering_routes(solutions[0], weights)
 
         def load(number: int, searcher: Searcher) -> None:
-            searcher.suit_routes(wander)
             searcher.aim_at(weights)
+            searcher.suit_routes(wander, self._outline_rate(searcher, solutions[0], seconds))
             searcher.search.mode.toll = 0.0
             searcher.load(solutions[number % len(solutions)])
             searcher.search.record.tracking, searcher.search.record.improved, searcher.search.record.best_value = (
@@ -150,7 +169,7 @@ class Threads:
     ) -> list[Solution]:
         """Each thread has a plan of its own. When they meet, all go on from the best."""
         meetings = [progress for progress in meet_at if progress > cooling.first]
-        self.begin(starts, weights, tracking=self.problem.jobs <= MOST_JOBS_TRACKED and cooling.last == 1)
+        self.begin(starts, weights, self.problem.jobs <= MOST_JOBS_TRACKED and cooling.last == 1, cooling.seconds)
         schedule = FixedCostSchedule(self.searchers, starts[0], cooling.hottest)
         for progress, temperature in cooling.steps(self.timer):
             if meetings and progress > meetings[0]:
@@ -169,7 +188,7 @@ class Threads:
     ) -> Solution:
         """Moves only the jobs that `within` marks. The threads share them out anew in each epoch."""
         regions = min(len(self.searchers), self.decomposer.most_regions(solution, within))
-        self.begin([solution], weights, tracking=False)
+        self.begin([solution], weights, tracking=False, seconds=cooling.seconds)
         schedule = FixedCostSchedule(self.searchers, solution, cooling.hottest)
         for progress, temperature in cooling.steps(self.timer):
             schedule.apply(progress)

@@ -170,6 +170,7 @@ class Snapshot(Struct):
 class Settings(Struct):
     """The reach of the moves, and their rates: the chance of each in an iteration. `params.py` has the values."""
 
+    outline_rate: float  # the share of iterations that are made on outlines
     dwell: int  # iterations for each job that the sweep passes; 0 if there is no sweep
     mean_removed: float  # jobs, in an iteration
     longest_string: float
