@@ -256,9 +256,9 @@ SOFTENED_AT = 0.7  # the point in the cooling from which the rest of it goes on:
 MARKUP, MARKUP_ENDS = 2.0, 0.95  # less opens too few routes, and more leaves them thin, so that they are dropped
 TRADE_RATE = 0.004  # each is the work of several iterations
 CHOICE_HOPS = 100  # what a job of mean revenue is worth while jobs are being chosen: distance only breaks ties
-CHOICE_HEATS = (40.0, 4.0)  # at first, a job of nearly half the mean revenue is given up lightly
+CHOICE_HEATS = (70.0, 5.0)  # at first, a job of nearly the mean revenue is given up lightly
 CHOICE_SHARE = 0.7  # of a round
-CHOICE_EFFORT = 1500  # iterations a job. Past this, another annealing gains more than a longer one
+CHOICE_EFFORT = 500  # for each planned job of one route. Past this, another annealing gains more than a longer one
 LESSER_LEVEL = 0.01  # what a job of a lower priority is then worth, beside one of the contested priority
 
 # Booking

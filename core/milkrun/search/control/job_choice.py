@@ -35,6 +35,12 @@ def _each_without_a_route(threads: Threads, solution: Solution, weights: Weights
     return [searcher.solution() for searcher in threads.searchers]
 
 
+def _annealing_length(threads: Threads, solution: Solution) -> float:
+    """In seconds. With few routes, where they go matters most, and many short annealings try more districts."""
+    routes = solution.routes
+    return float(CHOICE_EFFORT * routes["jobs"].sum() * np.sqrt(len(routes)) / threads.timer.rate)
+
+
 def choose_jobs(monitor: Monitor, solution: Solution, weights: Weights, seconds: float) -> Solution:
     threads, objective = monitor.threads, monitor.builder.objective
     if (level := _contested_level(monitor, solution)) is None:
@@ -47,13 +53,14 @@ def choose_jobs(monitor: Monitor, solution: Solution, weights: Weights, seconds:
     optional = (stakes.level >= level) & ~objective.obliged
     optional &= optional[array(objective.problem.tasks).bundle[: len(optional)]]
     objective.set_prices(optional | stakes.optional, np.where(stakes.optional, stakes.price, prices))
-    length = CHOICE_EFFORT * objective.problem.jobs / threads.timer.rate
-    first = Cooling(seconds if seconds < 2 * length else length, *CHOICE_HEATS)
-    best = threads.best([solution, *threads.anneal(solution, weights, first, monitor.watch)], weights)
+    best, is_first = solution, True
     while (left := ends - threads.timer.now()) > 0 and len(best.routes) and not monitor.is_over():
-        length = CHOICE_EFFORT * objective.problem.jobs / threads.timer.rate
+        length = _annealing_length(threads, best)
         cooling = Cooling(left if left < 2 * length else length, *CHOICE_HEATS)
-        starts = _each_without_a_route(threads, best, weights)
-        best = threads.best([best, *threads.anneal_apart(starts, weights, cooling, monitor.watch)], weights)
+        if is_first:
+            found = threads.anneal(best, weights, cooling, monitor.watch)
+        else:
+            found = threads.anneal_apart(_each_without_a_route(threads, best, weights), weights, cooling, monitor.watch)
+        best, is_first = threads.best([best, *found], weights), False
     objective.set_priorities(objective.strict)
     return best
