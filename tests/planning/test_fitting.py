@@ -76,6 +76,27 @@ def test_orders_fill_the_fleet_exactly(vans, each, spare):
     assert solve_until_full(request(jobs, fleet(vans, 1000 + spare, **ONE_RUN))).unplanned == {}
 
 
+def test_room_is_made_for_a_job_that_is_dear_to_outsource():
+    rng = Random(2)
+    sizes = [size for _ in range(6) for size in parts(rng, 1000, 7, 70)]
+    jobs = [job(f"j{n}", spot(rng), size, UnplannedCost=10_000, **QUICK) for n, size in enumerate(sizes)]
+    body = request(jobs, fleet(6, 1000, **ONE_RUN), MaximumIterations=20_000, FinalOutputChoice="BestCost")
+    assert solve(body, time_limit=60).unplanned == {}
+
+
+def test_a_tour_starts_so_that_its_wait_for_better_roads_is_part_of_a_break():
+    """Leaving at 07:00 with 15 minutes' rest, the break on the way takes 30 minutes and not 45."""
+    jobs = [job("a", 340, TimeWindows=windows("13:00-13:15"))]
+    drivers = [driver("P", 1, 2, OvernightEnRoute=True, MaximumOvernightsNumber=1, MaximumDrivingDuration="6h")]
+    body = request(jobs, [van(EndEachDayEmpty=False)], drivers, NumDays=2)
+    (usual,) = body["DistanceMatrices"]
+    slow = [[2 * time for time in row] for row in usual["DenseDurationsSecond"]]
+    body["DistanceMatrices"].append(
+        usual | {"DenseDurationsSecond": slow, "TimeFrom": "05:00:00", "TimeTo": "07:00:00"}
+    )
+    assert solve(body).times("a") == ["13:10-13:20"]
+
+
 def test_reloads_reach_the_fewest_vans():
     """Each job is a full load and a round trip, and they add up to five days of exactly four hours."""
     rng = Random(3)

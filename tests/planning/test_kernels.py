@@ -22,24 +22,7 @@ from milkrun.search.state.structs import UNBOUNDED, Signal
 from tests.checker import faults
 
 from .fuzz.requests import any_features, many_days
-from .searching import gaps_of, scenario, searcher_for, tasks_of, walked
-from .world import driver, job, request, van, windows
-
-
-def plain(seed):
-    """Only capacity, windows and a shift's length, so the bounds are exact. Some roads are longer one way."""
-    random = np.random.default_rng(seed)
-    places = [tuple(place) for place in random.integers(-25, 25, (40, 2)).tolist()]
-    places = [place for place in dict.fromkeys(places) if place != (0, 0)]
-    opening = random.integers(6, 10, len(places))
-    jobs = [
-        job(f"j{n}", place, int(random.integers(1, 9)), TimeWindows=windows(f"{hour:02}:00-{hour + 2:02}:00"))
-        for n, (place, hour) in enumerate(zip(places, opening, strict=True))
-    ]
-    vans = [van(f"V{n}", 30 + 10 * (n % 2), CostPerDay=20 * (n % 2), SuppressDepotReload=seed % 2) for n in range(9)]
-    detours = {(places[n], places[n + 1]): 90 for n in range(0, 20, 3)}
-    drivers = [driver("P", 9, MaximumWorkingTime="4h", CostPerHour=6 * (seed % 3), ShiftLateStartTime="11h")]
-    return request(jobs, vans, drivers, roads=detours)
+from .searching import gaps_of, plain, scenario, searcher_for, tasks_of, walked
 
 
 def walked_insertions(searcher, route, new):
@@ -120,17 +103,19 @@ def test_a_job_spliced_into_a_sketch_leaves_it_as_a_new_sketch_would(seed):
     assert seen[0] == pytest.approx(seen[1])
 
 
-def annealed(body, seed=0):
+def annealed(body, seed=0, outline_rate=0.0):
     searcher = searcher_for(body, seed)
     searcher.place_unplanned()
+    searcher.suit_routes(False, outline_rate * searcher.search.traits.insertions_cost)
     searcher.anneal(Signal(), 1500, 2)
     return searcher
 
 
 @pytest.mark.parametrize("family", [any_features, many_days, scenario, plain])
 @pytest.mark.parametrize("seed", range(7))
-def test_running_totals_survive_changes_and_roll_backs(family, seed):
-    searcher = annealed(family(seed))
+@pytest.mark.parametrize("outline_rate", [0.0, 0.8])
+def test_running_totals_survive_changes_and_roll_backs(family, seed, outline_rate):
+    searcher = annealed(family(seed), outline_rate=outline_rate)
     search, solution, value = searcher.search, searcher.solution(), searcher.search.value
     ledger = [
         array(table).copy()

@@ -2,60 +2,22 @@
 
 import pytest
 
-from milkrun.jit import array
-from milkrun.problem.numbering import depot_task, is_job
-from milkrun.problem.seeds import SeedStop, Tour
-from milkrun.problem.tables import NEVER
-from milkrun.search.construction.tour_loader import TourLoader
+from milkrun.problem.numbering import is_job
 from milkrun.search.insertion.best import insert_string
 from milkrun.search.insertion.vehicle_type import downsize_touched
 from milkrun.search.operators import route_moves
 from milkrun.search.operators.recreate import recreate
-from milkrun.search.operators.relief import relieve
 from milkrun.search.operators.reversals import reverse_stops
 from milkrun.search.operators.string_removal import ruin
 from milkrun.search.operators.swap_tails import split_route, swap_tails
 from milkrun.search.operators.tidying import join_calls, straighten_routes
-from milkrun.search.routes.edit import SLIGHT_BLAME, repair_all, take_out
-from milkrun.search.routes.snapshots import recount
-from milkrun.search.state.journal import roll_back, touch
+from milkrun.search.routes.edit import repair_all, take_out
+from milkrun.search.state.journal import touch
 from milkrun.search.state.structs import UNBOUNDED, Signal
 
 from .planted.requests import planted
-from .searching import searcher_for, tasks_of
+from .searching import Bench
 from .world import ONE_RUN, depot, driver, job, request, van
-
-
-class Bench:
-    """Vehicle n has the nth of the routes: ids of jobs, with a depot's id for a visit to it."""
-
-    def __init__(self, body, *routes):
-        self.searcher = searcher_for(body)
-        self.search, self.problem = self.searcher.search, self.searcher.problem
-        self.tasks = {one.id_string: number for number, one in enumerate(self.searcher.stats.model.jobs)}
-        self.tasks |= {site["IdString"]: depot_task(self.problem, n) for n, site in enumerate(body["Depots"])}
-        for vehicle, names in enumerate(routes):
-            tour = Tour(vehicle, 0, [SeedStop(self.tasks[name]) for name in names.split()], [NEVER])
-            assert TourLoader(self.searcher).add(tour, SLIGHT_BLAME)
-        recount(self.search)
-
-    def routes(self):
-        names = {task: name for name, task in self.tasks.items()}
-        used = self.searcher.used_routes()
-        return {route: " ".join(names[task] for task in tasks_of(self.searcher, route)) for route in used}
-
-    def km(self):
-        return round(array(self.search.routes).metres.sum() / 1000)
-
-    def outcomes(self, move, look, tries=60):
-        """What `look` sees after each try of the move. Rolling back must restore the plan."""
-        before, seen = self.routes(), []
-        for _ in range(tries):
-            if move() is not False:
-                seen.append(look())
-            roll_back(self.search)
-            assert self.routes() == before
-        return seen
 
 
 def line(names, y=0):
@@ -179,7 +141,7 @@ def test_relief_trades_jobs_until_a_forced_one_fits():
     bench = Bench(request(jobs, [van(name, 10, **ONE_RUN) for name in "VW"]), "D a b", "D c f")
     bench.searcher.force([bench.tasks["e"]])
     assert bench.search.blame > 0
-    relieve(bench.search, Signal(), 200, 0.05 * bench.searcher.unit)
+    bench.searcher.relieve(Signal(), 200, 0.05)
     solution = bench.searcher.end_strain()
     assert (is_job(bench.problem, solution.tasks).sum(), solution.routes.blame.sum()) == (5, 0)
 
@@ -187,7 +149,7 @@ def test_relief_trades_jobs_until_a_forced_one_fits():
 def test_relief_does_not_hide_a_large_overload_behind_a_barred_reload():
     bench = Bench(request([job(f"j{n}", 10 + n) for n in range(20)], [van("V", 10, **ONE_RUN)]), "D j0")
     bench.searcher.force(bench.searcher.unplanned().tolist())
-    relieve(bench.search, Signal(), 100, 0.05 * bench.searcher.unit)
+    bench.searcher.relieve(Signal(), 100, 0.05)
     assert bench.routes()[0].count("D") == 1
 
 

@@ -146,8 +146,8 @@ PENALISED_DRAWS = 100
 NIGHT_AT_BASE_RATE = 0.25  # it pays less often than a night away
 STOP_MOVE_REACH = 3  # positions
 
-# Making room. Only here does the search pass through overloaded or late plans: at adaptive prices throughout, it makes
-# a third fewer iterations and ends no better.
+# Making room. Only here does the search pass through overloaded or late plans. An adaptive price on overloads in the
+# whole annealing gains 0.2 points on some tight instances, and loses as much on others.
 SQUEEZE_SHARES = (0.15, 0.6)  # of a round: at first, and if few jobs are then out, as those outrank any cost
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
 FIRST_TURN, TURN_GROWTH = 0.02, 1.4  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
@@ -167,13 +167,14 @@ TRADE_REACH = 60  # neighbours
 LONGEST_TRADE = 3  # stops
 
 # Repacking two trips
-REPACKING_SHARE = 0.5  # of the work of relief
-REPACKING_WORK, STEPS_A_PROPOSAL = 30, 10  # the work of one, in proposals, and of its search
-FEWEST_PARCELS, MOST_PARCELS = 6, 20
+REPACKING_SHARE = 0.5  # of the work of relief. A quarter, or four fifths, does as well
+REPACKING_WORK, STEPS_A_PROPOSAL = 20, 12  # in proposals: for setting one up, and for its steps
+STRAINED_PAIR_RATE = 0.125  # that both trips are strained: one may have the room that the other lacks
+FEWEST_PARCELS, MOST_PARCELS = 6, 20  # a few suit tight windows, and an exact fit of three quantities needs many
 MOST_REPACKING_STEPS = 20_000
 MOST_HOLDS = 8
-SHARES_DRAWN = 24
-PARCEL_SHAKE = 2.0  # times the heat
+SHARES_DRAWN = 24  # ways to give out the compartments
+PARCEL_SHAKE = 2.0  # times the heat, so that the answer for two trips is not always the same
 MISFIT_TRUST = 0.5  # the bounds still hold the jobs that leave, so they overstate lateness
 
 # Tidying

@@ -19,7 +19,7 @@ from milkrun.search.operators.annealing import anneal, drop_bundle, place_job
 from milkrun.search.operators.relief import eject, relieve
 from milkrun.search.operators.tidying import join_calls, keep_seed_vehicles, prefer_shifts, straighten_routes
 from milkrun.search.outlines.structs import Outlines
-from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES, RELIEF_COST_HEAT
+from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
 from milkrun.search.repacking.structs import Repacking, new_repacking
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
@@ -161,7 +161,7 @@ class Searcher:
         anneal(self.search, self.outlines, signal, iterations, hops * self.unit)
 
     def relieve(self, signal: Signal, iterations: int, heat: float) -> None:
-        relieve(self.search, self.repacking, signal, iterations, heat, RELIEF_COST_HEAT)
+        relieve(self.search, self.repacking, signal, iterations, heat)
 
     def suit_routes(self, are_long: bool, outline_rate: float = 0.0) -> None:
         self.settings = self.search.settings = settings_for(self.stats, are_long, outline_rate)

@@ -80,7 +80,7 @@ def _rise(search: Search, draft: Draft, weight: float) -> float:
 
 
 @entry
-def least_lateness(search: Search, draft: Draft) -> float:
+def _least_lateness(search: Search, draft: Draft) -> float:
     """The strain that the draft's windows must cause. In a tight day most trades fail on it, and it takes no walk."""
     problem, summary = search.problem, search.summaries[draft.route.shift]
     if not (search.aim.elastic and search.traits.timed):
@@ -92,14 +92,15 @@ def least_lateness(search: Search, draft: Draft) -> float:
         if task.kind == NIGHT or task.locked:
             break
         if is_job_kind(task.kind):
-            now = max(now + hop(problem, summary, place, task.place).seconds % NO_ROAD, task.earliest)
+            seconds = hop(problem, summary, place, task.place).seconds
+            now = max(now + (0 if seconds == NO_ROAD else seconds), task.earliest)
             place, late, now = task.place, late + max(now - task.latest, 0), now + task.least_work
     return late * search.aim.strain_a_minute / 60
 
 
 @inline
 def _holds(search: Search, draft: Draft) -> bool:
-    return least_lateness(search, draft) <= draft.tolerance and walk(draft)
+    return _least_lateness(search, draft) <= draft.tolerance and walk(draft)
 
 
 @entry
@@ -127,7 +128,7 @@ def replace_both(search: Search, allowance: float, weight: float) -> bool:
     """Puts the search's two drafts in their routes' places, on the terms of `try_trade`."""
     first, second, journal = search.kept, search.draft, search.journal
     blame = search.routes[first.replaces].blame + search.routes[second.replaces].blame
-    if least_lateness(search, first) + least_lateness(search, second) > blame + max(allowance, 0.0) + SLIGHT_BLAME:
+    if _least_lateness(search, first) + _least_lateness(search, second) > blame + max(allowance, 0.0) + SLIGHT_BLAME:
         return False
     for draft in (first, second):
         touch(search, draft.replaces)
@@ -158,9 +159,9 @@ def try_trade(search: Search, allowance: float, weight: float) -> bool:
     search.draft, search.kept = search.kept, first
     second = traded_draft(search, trade.route, trade.leaving, trade.coming, NONE)
     second.tolerance = first.tolerance - first.route.blame
-    if looks_first and not (
-        _holds(search, second) and _rise(search, first, weight) + _rise(search, second, weight) <= allowance
-    ):
+    if looks_first and not _holds(search, second):
+        return False
+    if looks_first and _rise(search, first, weight) + _rise(search, second, weight) > allowance:
         return False
     return replace_both(search, allowance, weight)
 

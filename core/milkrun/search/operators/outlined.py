@@ -7,13 +7,14 @@ from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import NONE
 from milkrun.search.operators.outsourcing import draw_pool, enlist_outsourced
 from milkrun.search.operators.queue import any_order, enqueue, key_of
-from milkrun.search.operators.string_removal import choose_string, next_centre, ruin_size
+from milkrun.search.operators.string_removal import next_centre, ruin_size
 from milkrun.search.outlines.adoption import note_changes
 from milkrun.search.outlines.edit import copy_without, discard_copies
 from milkrun.search.outlines.placing import place
 from milkrun.search.outlines.structs import Outline, Outlines
 from milkrun.search.outlines.tails import swap_copies_tails
 from milkrun.search.params import MOST_COPIES, MOST_WAITING
+from milkrun.search.routes.strings import choose_string
 from milkrun.search.state.index_set import contains, empty
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import Search
@@ -21,12 +22,9 @@ from milkrun.search.state.structs import Search
 
 @inline
 def _remove_string(search: Search, outlines: Outlines, outline: Outline, job: int, longest: float) -> None:
-    skipped = 1 + (not is_job_kind(outlines.waypoints[outline.first + 1].kind))
-    count, position = outline.last - outline.first - skipped, outlines.position[job] - outline.first - skipped
-    first, end, spared_from, spared_to = choose_string(search, count, position, longest)
-    copy_without(
-        search, outlines, outline, (skipped + first, skipped + end), (skipped + spared_from, skipped + spared_to)
-    )
+    offset = 1 if is_job_kind(outlines.waypoints[outline.first + 1].kind) else 2
+    count, position = outline.last - outline.first - offset, outlines.position[job] - outline.first - offset
+    copy_without(search, outlines, outline, choose_string(search, count, position, longest), offset)
 
 
 @kernel
@@ -34,14 +32,11 @@ def _ruin(search: Search, outlines: Outlines, centre: int) -> None:
     strings, longest = ruin_size(search)
     for rank in range(-1, search.near.listed):
         job = centre if rank < 0 else search.near.neighbours[centre, rank].job
-        route = search.ledger.route_of[job]
-        if (
-            route != NONE
-            and outlines.routes[route].usable
-            and not outlines.routes[route].copied
-            and outlines.loose[job]
-        ):
-            _remove_string(search, outlines, outlines.routes[route], job, longest)
+        if search.ledger.route_of[job] == NONE or not outlines.loose[job]:
+            continue
+        outline = outlines.routes[search.ledger.route_of[job]]
+        if outline.usable and not outline.copied:
+            _remove_string(search, outlines, outline, job, longest)
             if outlines.copy_count == min(strings, MOST_COPIES):
                 return
 

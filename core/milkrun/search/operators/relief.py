@@ -24,10 +24,12 @@ from milkrun.search.params import (
     FAR_TRADE_RATE,
     GOODS_SWAP_RATE,
     LONGEST_TRADE,
+    RELIEF_COST_HEAT,
     RELIEF_WORK,
     REPACKING_SHARE,
     REPACKING_WORK,
     STEPS_A_PROPOSAL,
+    STRAINED_PAIR_RATE,
     STRAINED_TRADE_RATE,
     TRADE_REACH,
     TRADE_WEIGHTS,
@@ -226,33 +228,31 @@ def _trade(search: Search, heat: float, weight: float) -> int:
 
 
 @inline
-def _repack(search: Search, packing: Repacking, heat: float, weight: float) -> int:
-    """The same."""
-    job = _any_job(search)
-    other = (
-        _job_of(search, any_of(search, search.scratch.strained)) if below(search, 8) == 0 else _job_near(search, job)
-    )
+def _repack(search: Search, packing: Repacking) -> int:
+    """Returns the work that it took, but for walks."""
+    job, joins_strains = _any_job(search), uniform(search) < STRAINED_PAIR_RATE
+    other = _job_of(search, any_of(search, search.scratch.strained)) if joins_strains else _job_near(search, job)
     if not (is_movable(search, job) and is_movable(search, other)):
         return 1
     if search.ledger.route_of[job] == search.ledger.route_of[other] or not needs_depot(search.nodes[job].kind):
         return 1
-    packing.work = 0
-    if try_repacking(search, packing, job, other, heat, weight):
+    if try_repacking(search, packing, job, other):
         _list_strained(search)
     return REPACKING_WORK + packing.work // STEPS_A_PROPOSAL
 
 
 @entry
-def relieve(search: Search, packing: Repacking, signal: Signal, iterations: int, heat: float, cost_heat: float) -> None:
-    """Anneals the strain, until there is none. The first heat is in strain, and the second in hops."""
-    strained, weight, work, repacking_work = _list_strained(search), heat / (cost_heat * search.traits.hop), 0, 0
+def relieve(search: Search, packing: Repacking, signal: Signal, iterations: int, heat: float) -> None:
+    """Anneals the strain, until there is none. Trades and repacking share the work."""
+    strained, work, repacking_work = _list_strained(search), 0, 0
+    packing.heat, packing.weight = heat, heat / (RELIEF_COST_HEAT * search.traits.hop)
     for iteration in range(iterations):
         if signal.halt or strained.count == 0:
             break
         search.record.iterations += 1
         while work < RELIEF_WORK * (iteration + 1) and strained.count:
             repacks, walks = repacking_work < REPACKING_SHARE * work, search.draft.walks + search.kept.walks
-            took = _repack(search, packing, heat, weight) if repacks else _trade(search, heat, weight)
+            took = _repack(search, packing) if repacks else _trade(search, heat, packing.weight)
             took += WALK_WORK * (search.draft.walks + search.kept.walks - walks)
             work, repacking_work = work + took, repacking_work + took * repacks
     signal.halt = True

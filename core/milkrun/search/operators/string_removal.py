@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import BEFORE, NONE
 from milkrun.search.params import LARGEST_TIE_MOVED, SWEEP_WIDTH, WHOLE_TIE_RATE
 from milkrun.search.routes.edit import take_out, take_out_all
+from milkrun.search.routes.strings import choose_string, is_spared
 from milkrun.search.state.index_set import contains
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import Search, head_of
@@ -40,18 +39,6 @@ def ruin_size(search: Search) -> tuple[int, float]:
     return int(1 + uniform(search) * max(4 * search.settings.mean_removed / (1 + longest) - 1, 1)), longest
 
 
-@inline
-def choose_string(search: Search, count: int, position: int, longest: float) -> tuple[int, int, int, int]:
-    """Of so many stops: a range round that position, and a range within it that is spared, which may be empty."""
-    length, spared = min(int(1 + uniform(search) * min(count, longest)), count), 0
-    if 1 < length < count and uniform(search) < search.settings.split_rate:
-        spared = min(1 + int(-math.log(uniform(search)) / search.settings.split_end_rate), count - length)
-    lowest, highest = max(position - length - spared + 1, 0), min(position, count - length - spared)
-    first = lowest + below(search, highest - lowest + 1)
-    spared_from = first + 1 + below(search, length - 1)
-    return first, first + length + spared, spared_from, spared_from + spared
-
-
 @kernel
 def _remove_string(search: Search, job: int, longest: float) -> None:
     head, jobs, count, position = head_of(search, search.ledger.route_of[job]), search.scratch.route_jobs, 0, 0
@@ -62,9 +49,9 @@ def _remove_string(search: Search, job: int, longest: float) -> None:
             jobs[count] = node
             count += 1
         node = search.nodes[node].next
-    first, end, spared_from, spared_to = choose_string(search, count, position, longest)
-    for index in range(first, end):
-        if not (spared_from <= index < spared_to or search.problem.tasks[jobs[index]].locked):
+    string = choose_string(search, count, position, longest)
+    for index in range(string.first, string.end):
+        if not (is_spared(string, index) or search.problem.tasks[jobs[index]].locked):
             take_out(search, jobs[index])
 
 

@@ -1,10 +1,10 @@
-"""Draws outlines from the plan's rings, and hands the copies that an iteration has changed to the walk."""
+"""Draws outlines from the plan's rings."""
 
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
-from milkrun.problem.tables import NEVER, NONE
+from milkrun.problem.tables import NONE, UNLIMITED
 from milkrun.rules.draft import KEEP
 from milkrun.search.outlines.bounds import appraise, note_most_spare, recount, spread, worth
 from milkrun.search.outlines.structs import Outline, Outlines, Waypoint, own_of
@@ -38,11 +38,8 @@ def _stop_count(search: Search, route: int) -> int:
 
 @kernel
 def _lay_waypoints(search: Search, outlines: Outlines, outline: Outline) -> None:
-    head, start, end = (
-        search.nodes[head_of(search, outline.route)],
-        outlines.waypoints[outline.first],
-        outlines.waypoints[outline.last],
-    )
+    head = search.nodes[head_of(search, outline.route)]
+    start, end = outlines.waypoints[outline.first], outlines.waypoints[outline.last]
     _set_waypoint(start, head, head_segment(head))
     start.head_length, start.head_earliest, start.head_latest = own_of(start)
     node = head
@@ -63,7 +60,7 @@ def _set_limits(search: Search, outlines: Outlines, outline: Outline) -> None:
     outline.most_driving = outline.driving + duty.spare_driving
     outline.most_work = outline.driving + outline.work + duty.spare_work
     if summary.plain:  # its duty does not follow its changes
-        outline.most_metres = outline.most_driving = outline.most_work = NEVER << 20
+        outline.most_metres = outline.most_driving = outline.most_work = UNLIMITED
         hours = search.problem.hours[search.routes[outline.route].team, search.problem.shifts[outline.route].day]
         outline.longest = summary.calm if hours.calm >= hours.allowed else summary.longest
     if not outlines.timed:  # the one window that the jobs share is then a limit on the length

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from milkrun.jit import copy_struct, entry, inline, kernel
+from milkrun.jit import copy_struct, entry, inline
 from milkrun.problem.numbering import needs_depot
 from milkrun.problem.tables import COLLECT, DELIVER, DEPOT, NONE
 from milkrun.search.outlines.bounds import appraise, count_job, forget_gap, measure_gap, recount, spread
@@ -10,6 +10,7 @@ from milkrun.search.outlines.structs import Outline, Outlines
 from milkrun.search.params import MOST_WAITING
 from milkrun.search.routes.job_prices import due_and_limit
 from milkrun.search.routes.segments import Segment, job_segment, least_work
+from milkrun.search.routes.strings import String, is_spared
 from milkrun.search.state.index_set import add
 from milkrun.search.state.structs import HEAD, Search
 
@@ -96,51 +97,44 @@ def _add_work(outlines: Outlines, outline: Outline, number: int, seconds: int) -
     outline.work += seconds
 
 
-@kernel
-def _unload(search: Search, outlines: Outlines, copy: Outline, number: int) -> int:
-    """Takes the job's time off its depot visit, and returns that."""
-    here = outlines.waypoints[number]
-    visit = visit_for(outlines, number, here.kind)
-    _add_work(
-        outlines,
-        copy,
-        visit,
-        -min(loading_time(search, outlines, copy, visit, here.task), outlines.waypoints[visit].work),
-    )
+@inline
+def _lift_job(search: Search, outlines: Outlines, copy: Outline, number: int, previous: int) -> int:
+    """Takes it off the copy's totals, to wait in `moved`. Returns its depot visit if that changes, or else itself."""
+    here, task = outlines.waypoints[number], search.problem.tasks[outlines.waypoints[number].task]
+    add(search.moved, here.task)
+    count_job(search, outlines, copy, here.task, here.trip, -1)
+    copy.work -= here.work
+    if previous != copy.first:  # a break stays when a job goes
+        _add_work(outlines, copy, previous, here.work - least_work(search.summaries[copy.route], task))
+    if not (outlines.minds_visits and needs_depot(here.kind)):
+        return number
+    visit = visit_for(outlines, previous if here.kind == DELIVER else number, here.kind)
+    loading = min(loading_time(search, outlines, copy, visit, here.task), outlines.waypoints[visit].work)
+    _add_work(outlines, copy, visit, -loading)
     return visit
 
 
 @entry
-def copy_without(
-    search: Search, outlines: Outlines, original: Outline, string: tuple[int, int], spared: tuple[int, int]
-) -> None:
-    """Ranges count from its first waypoint. The loose jobs of the string, but for those spared, wait in `moved`."""
-    copy, waypoints, summary = (
-        _begin_copy(search, outlines, original),
-        outlines.waypoints,
-        search.summaries[original.route],
-    )
+def copy_without(search: Search, outlines: Outlines, original: Outline, string: String, offset: int) -> None:
+    """The string's positions count from so many waypoints after the first. Only its loose jobs are removed."""
+    copy, waypoints = _begin_copy(search, outlines, original), outlines.waypoints
     copy_waypoints(outlines, original.first, original.last + 1, copy.first)
-    first, end = copy.first + string[0], copy.first + string[1]
+    origin = copy.first + offset
+    first, end = origin + string.first, origin + string.end
     lowest, highest, kept = first, end, first
     for number in range(first - 1, end):
         forget_gap(outlines, copy, number)
     for number in range(first, end):
-        here = waypoints[number]
-        if not here.loose or spared[0] <= number - copy.first < spared[1] or search.moved.count == MOST_WAITING:
-            if kept != number:
-                copy_struct(waypoints[kept], here)
-            kept += 1
+        if waypoints[number].loose and not is_spared(string, number - origin) and search.moved.count < MOST_WAITING:
+            changed = _lift_job(search, outlines, copy, number, kept - 1)
+            lowest, highest = min(lowest, changed), max(highest, changed)
             continue
-        add(search.moved, here.task)
-        count_job(search, outlines, copy, here.task, here.trip, -1)
-        copy.work -= here.work
-        if waypoints[kept - 1].kind != HEAD:  # a break stays when a job goes
-            _add_work(outlines, copy, kept - 1, here.work - least_work(summary, search.problem.tasks[here.task]))
-        if outlines.minds_visits and needs_depot(here.kind):
-            visit = _unload(search, outlines, copy, number)
-            lowest, highest = min(lowest, visit), max(highest, visit)
-    copy.last, copy.cut = copy_waypoints(outlines, end, copy.last + 1, kept) - 1, first - 1
+        if kept != number:
+            copy_struct(waypoints[kept], waypoints[number])
+        kept += 1
+    if kept != end:
+        copy.last = copy_waypoints(outlines, end, copy.last + 1, kept) - 1
+    copy.cut = first - 1
     for gap in range(first - 1, kept):
         measure_gap(search, outlines, copy, gap)
     if search.traits.releases:

@@ -2,123 +2,18 @@
 
 from __future__ import annotations
 
-from milkrun.jit import entry, inline, kernel
-from milkrun.problem.numbering import needs_depot
-from milkrun.problem.tables import COLLECT, DELIVER, NEVER, NONE, Problem
+from milkrun.jit import entry, inline
+from milkrun.problem.tables import DELIVER, NONE, Problem
 from milkrun.rules.prices import shift_price
-from milkrun.search.insertion.fit import blinks
-from milkrun.search.insertion.releases import visit_segment
-from milkrun.search.outlines.edit import loading_time, put_in, segment_for, visit_for
-from milkrun.search.outlines.structs import Outline, Outlines, onward_from, own_of, up_to
+from milkrun.search.outlines.edit import put_in, segment_for
+from milkrun.search.outlines.fit import has_room, may_take, try_waypoint
+from milkrun.search.outlines.structs import Outline, Outlines
 from milkrun.search.params import MOST_COPIES, NEAR_ROUTES, RELISTING_RATE, SLIGHT_GAIN
-from milkrun.search.routes.segments import NO_ROAD, Hop, Segment, hop, hop_to, in_time, join
+from milkrun.search.routes.segments import NO_ROAD, Segment
 from milkrun.search.state.rng import any_of, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search
 
 GAP_BITS = 20  # a detour and its gap share one number, so that the least is found without a branch
-
-
-@inline
-def _has_room(search: Search, outlines: Outlines, outline: Outline, trip: int, job: int) -> bool:
-    problem, kind, fits = search.problem, search.problem.tasks[job].kind, True
-    if needs_depot(kind):
-        for quantity in range(problem.quantities):
-            fits &= problem.amounts[job, quantity] <= outlines.spare[outline.first + trip, kind, quantity]
-    return fits
-
-
-@inline
-def may_take(search: Search, route: int, job: int) -> bool:
-    problem, summary, task = search.problem, search.summaries[route], search.problem.tasks[job]
-    if problem.barred[job, summary.kind] or not problem.team_suits_job[task.driver_rule, search.routes[route].team]:
-        return False
-    return task.vehicle in (NONE, summary.vehicle) and task.day in (NONE, problem.shifts[route].day)
-
-
-@kernel
-def _peak_fits(search: Search, outlines: Outlines, outline: Outline, gap: int, job: int) -> bool:
-    """In a trip with both deliveries and collections. A delivery rides up to the gap, and a collection on from it."""
-    problem, trip, kind = search.problem, outlines.waypoints[gap].trip, search.problem.tasks[job].kind
-    step, other_kind = (1, COLLECT) if kind == DELIVER else (-1, DELIVER)
-    first = visit_for(outlines, gap, kind) + step
-    for quantity in range(problem.quantities):
-        spare = outlines.spare[outline.first + trip, kind, quantity] - problem.amounts[job, quantity]
-        for number in range(first, gap + (kind == DELIVER), step):
-            here = outlines.waypoints[number]
-            if here.kind in (kind, other_kind):
-                spare += problem.amounts[here.task, quantity] * (1 if here.kind == kind else -1)
-            if spare < 0:
-                return False
-    return True
-
-
-@kernel
-def _with_loading(search: Search, outlines: Outlines, outline: Outline, gap: int, job: int) -> tuple[Segment, int]:
-    """The day up to the gap once the job's goods are loaded too, and the time that they add: NONE if they cannot be."""
-    waypoints, task = outlines.waypoints, search.problem.tasks[job]
-    visit, segment = visit_for(outlines, gap, task.kind), up_to(waypoints[gap])
-    if not search.problem.handles[job, search.problem.tasks[waypoints[visit].task].depot]:
-        return segment, NONE
-    loading, here = loading_time(search, outlines, outline, visit, job), waypoints[visit]
-    if task.kind == COLLECT or not outlines.timed or (loading == 0 and task.ready <= here.earliest):
-        return segment, loading
-    segment, own = (
-        up_to(waypoints[visit - 1]),
-        visit_segment(here.earliest, here.latest, here.work + loading, task.ready),
-    )
-    for number in range(visit, gap + 1):
-        if not in_time(segment, waypoints[number - 1].seconds, own):
-            return segment, NONE
-        segment, own = join(segment, waypoints[number - 1].seconds, own), own_of(waypoints[number + 1])
-    return segment, loading
-
-
-@inline
-def _length_with(head: Segment, there: Hop, own: Segment, onward: Hop, tail: Segment) -> int:
-    """Of the day with a new stop in it, or more than any day's if a window is missed."""
-    reached = join(head, there.seconds, own)
-    holds = in_time(head, there.seconds, own) & in_time(reached, onward.seconds, tail)
-    return join(reached, onward.seconds, tail).length if holds else 2 * NEVER
-
-
-@inline
-def _time_value(search: Search, outline: Outline, length: int, driving: int) -> float:
-    summary = search.summaries[outline.route]
-    return (length - outline.length) * summary.per_second + driving * summary.per_driving_second
-
-
-@entry
-def _try_gap(search: Search, outlines: Outlines, outline: Outline, gap: int, job: int, value: float) -> float:
-    """Takes the value of the job's distance there. Returns the least that it adds in all, or UNBOUNDED."""
-    problem, summary, task = search.problem, search.summaries[outline.route], search.problem.tasks[job]
-    here, after, own = outlines.waypoints[gap], outlines.waypoints[gap + 1], outlines.in_hand
-    there, onward = hop_to(problem, summary, here.place, task.place), hop(problem, summary, task.place, after.place)
-    driving, work = there.seconds + onward.seconds - here.seconds, own.work
-    length = outline.length + driving + work
-    if outlines.timed:
-        length = _length_with(up_to(here), there, own_of(own), onward, onward_from(after))
-    holds = (length <= outline.longest) & (outline.driving + driving <= outline.most_driving)
-    holds &= outline.driving + outline.work + driving + work <= outline.most_work
-    holds &= outline.metres + there.metres + onward.metres - here.metres <= outline.most_metres
-    if not (holds & (here.takes >> task.kind & 1 == 1) & _has_room(search, outlines, outline, here.trip, job)):
-        return UNBOUNDED
-    least = value + _time_value(search, outline, length, driving)
-    if least >= outlines.cutoff:
-        return least
-    if outlines.minds_visits and needs_depot(task.kind):
-        head, loading = _with_loading(search, outlines, outline, gap, job)
-        if outlines.timed and task.kind == DELIVER:
-            length = _length_with(head, there, own_of(own), onward, onward_from(after))
-        else:
-            length += loading
-        if loading == NONE or length > outline.longest:
-            return UNBOUNDED
-        least = value + _time_value(search, outline, length, driving)
-    if here.takes >> COLLECT & 1 and needs_depot(task.kind) and not _peak_fits(search, outlines, outline, gap, job):
-        return UNBOUNDED
-    if least < outlines.cutoff and not blinks(search):
-        outlines.cutoff, outlines.chosen, outlines.chosen_gap = least, outline, gap
-    return least
 
 
 @inline
@@ -141,44 +36,49 @@ def _timely_gaps(outlines: Outlines, outline: Outline, own: Segment) -> tuple[in
     return first, last + 1
 
 
+@inline
+def _measure_detours(search: Search, outlines: Outlines, layer: int, place: int, first: int, end: int) -> int:
+    """Fills in `detours` for these gaps, and returns the gap with the least."""
+    problem, waypoints, least = search.problem, outlines.waypoints, NO_ROAD << GAP_BITS
+    onward = _metres(problem, layer, place, waypoints[first].place)
+    for gap in range(first, end):
+        there = onward if problem.symmetric else _metres(problem, layer, waypoints[gap].place, place)
+        onward = _metres(problem, layer, place, waypoints[gap + 1].place)
+        outlines.detours[gap - first] = detour = there + onward - waypoints[gap].metres
+        least = min(least, detour << GAP_BITS | gap - first)
+    return first + (least & (1 << GAP_BITS) - 1)
+
+
 @entry
 def _try_gaps(search: Search, outlines: Outlines, outline: Outline, job: int) -> float:
-    """Returns a value that no gap of the outline beats."""
-    problem, summary, waypoints = search.problem, search.summaries[outline.route], outlines.waypoints
-    if outline.jobs >= summary.most_jobs or not may_take(search, outline.route, job):
+    """The nearest comes first, as it mostly rules the rest out. Returns a value that no gap of the outline beats."""
+    problem, summary = search.problem, search.summaries[outline.route]
+    own = segment_for(search, outline, job)
+    first, end = _timely_gaps(outlines, outline, own)
+    if first >= end or outline.jobs >= summary.most_jobs or not may_take(search, outline.route, job):
         return UNBOUNDED
-    own, place = segment_for(search, outline, job), problem.tasks[job].place
-    outlines.in_hand.work, outlines.in_hand.earliest, outlines.in_hand.latest = own
     entry = outline.entry + own.length * summary.per_service_second
     if problem.choosy:
         entry += search.aim.cost * shift_price(problem, job, outline.route)
-    (first, end), nearest = _timely_gaps(outlines, outline, own), NO_ROAD << GAP_BITS
-    if first >= end:
-        return UNBOUNDED
-    onward = _metres(problem, summary.layer, place, waypoints[first].place)
-    for gap in range(first, end):
-        there = onward if problem.symmetric else _metres(problem, summary.layer, waypoints[gap].place, place)
-        onward = _metres(problem, summary.layer, place, waypoints[gap + 1].place)
-        outlines.detours[gap - first] = detour = there + onward - waypoints[gap].metres
-        nearest = min(nearest, detour << GAP_BITS | gap - first)
-    bound, nearest_gap = entry + (nearest >> GAP_BITS) * summary.per_metre, first + (nearest & (1 << GAP_BITS) - 1)
+    nearest = _measure_detours(search, outlines, summary.layer, problem.tasks[job].place, first, end)
+    bound = entry + outlines.detours[nearest - first] * summary.per_metre
     if bound >= outlines.cutoff:
         return bound
-    least = _try_gap(search, outlines, outline, nearest_gap, job, bound)
+    outlines.in_hand.work, outlines.in_hand.earliest, outlines.in_hand.latest = own
+    least = try_waypoint(search, outlines, outline, nearest, job, bound)
     if outlines.cutoff - bound < search.traits.hop * SLIGHT_GAIN:
         return least
     for gap in range(first, end):
         value = entry + outlines.detours[gap - first] * summary.per_metre
-        if gap != nearest_gap:
-            least = min(
-                least, value if value >= outlines.cutoff else _try_gap(search, outlines, outline, gap, job, value)
-            )
+        if value < outlines.cutoff and gap != nearest:
+            value = try_waypoint(search, outlines, outline, gap, job, value)
+        least = least if gap == nearest else min(least, value)
     return least
 
 
 @inline
 def _try_outline(search: Search, outlines: Outlines, outline: Outline, job: int) -> float:
-    if outline.trips == 1 and not _has_room(search, outlines, outline, 0, job):
+    if outline.trips == 1 and not has_room(search, outlines, outline, 0, job):
         return UNBOUNDED
     return _try_gaps(search, outlines, outline, job)
 
@@ -188,10 +88,10 @@ def _list_near_routes(search: Search, outlines: Outlines, job: int) -> None:
     """Those of its neighbours, and then any, which may be passing by."""
     outlines.stamp, listed = outlines.stamp + 1 & 0x7FFFFFFF, 0
     for rank in range(search.near.listed + NEAR_ROUTES // 2):
-        is_near = rank < search.near.listed
-        route = (
-            search.ledger.route_of[search.near.neighbours[job, rank].job] if is_near else any_of(search, search.used)
-        )
+        if rank < search.near.listed:
+            route = search.ledger.route_of[search.near.neighbours[job, rank].job]
+        else:
+            route = any_of(search, search.used)
         if route == NONE or outlines.routes[route].seen == outlines.stamp:
             continue
         outlines.routes[route].seen = outlines.stamp
@@ -224,7 +124,8 @@ def place(search: Search, outlines: Outlines, job: int, budget: float) -> bool:
         _try_outline(search, outlines, outlines.copies[number], job)
     if outlines.listed[job] == 0 or uniform(search) < RELISTING_RATE:
         _list_near_routes(search, outlines, job)
-    for position in range(_shortlist(search, outlines, job) if outlines.copy_count < MOST_COPIES else 0):
+    worth_a_look = _shortlist(search, outlines, job) if outlines.copy_count < MOST_COPIES else 0
+    for position in range(worth_a_look):
         memo = outlines.memos[job, outlines.shortlist[position]]
         memo.least = _try_outline(search, outlines, outlines.routes[memo.route], job)
         memo.version = outlines.versions[memo.route]

@@ -7,10 +7,10 @@ from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import COLLECT, DELIVER, NONE
 from milkrun.search.outlines.bounds import appraise, measure_gap, recount, spread
 from milkrun.search.outlines.edit import copy_waypoints, reserve
-from milkrun.search.outlines.placing import may_take
+from milkrun.search.outlines.fit import may_take
 from milkrun.search.outlines.structs import Outline, Outlines, onward_from, up_to
 from milkrun.search.params import TAIL_REACH
-from milkrun.search.routes.segments import hop, in_time
+from milkrun.search.routes.segments import NO_ROAD, hop, hop_to, in_time
 from milkrun.search.state.rng import below, uniform
 from milkrun.search.state.structs import Search
 
@@ -36,32 +36,27 @@ def _loads_fit(search: Search, outlines: Outlines, one: Outline, gap: int, other
     return True
 
 
+@inline
+def _added_metres(search: Search, outlines: Outlines, route: int, gap: int, other_gap: int) -> int:
+    """NO_ROAD if the gaps cannot be crossed. The estimate takes both vehicles to be alike."""
+    problem, waypoints, summary = search.problem, outlines.waypoints, search.summaries[route]
+    here, onward, there, beyond = waypoints[gap], waypoints[gap + 1], waypoints[other_gap], waypoints[other_gap + 1]
+    across, back = hop(problem, summary, here.place, beyond.place), hop_to(problem, summary, there.place, onward.place)
+    holds = (here.takes != 0) & (here.takes == there.takes)
+    holds &= (is_job_kind(here.kind) | is_job_kind(there.kind)) & (is_job_kind(onward.kind) | is_job_kind(beyond.kind))
+    if outlines.timed:
+        holds &= in_time(up_to(here), across.seconds, onward_from(beyond))
+        holds &= in_time(up_to(there), back.seconds, onward_from(onward))
+    return across.metres + back.metres - here.metres - there.metres if holds else NO_ROAD
+
+
 @kernel
 def _choose_cuts(search: Search, outlines: Outlines, one: Outline, other: Outline) -> tuple[int, int]:
-    """The estimate takes both vehicles to be alike."""
-    problem, waypoints, summary = search.problem, outlines.waypoints, search.summaries[one.route]
     chosen, least = (NONE, NONE), search.settings.tail_allowance * uniform(search)
     for gap in range(max(one.cut - TAIL_REACH, one.first), min(one.cut + TAIL_REACH + 1, one.last)):
-        here, onward = waypoints[gap], waypoints[gap + 1]
         for other_gap in range(max(other.cut - TAIL_REACH, other.first), min(other.cut + TAIL_REACH + 1, other.last)):
-            there, beyond = waypoints[other_gap], waypoints[other_gap + 1]
-            across, back = (
-                hop(problem, summary, here.place, beyond.place),
-                hop(problem, summary, onward.place, there.place),
-            )
-            metres = across.metres + back.metres - here.metres - there.metres
-            if metres >= least or here.takes == 0 or here.takes != there.takes:
-                continue
-            is_timely = in_time(up_to(here), across.seconds, onward_from(beyond))
-            is_timely &= in_time(up_to(there), back.seconds, onward_from(onward))
-            is_idle = (gap + 1 == one.last and other_gap + 1 == other.last) or not (
-                is_job_kind(here.kind) or is_job_kind(there.kind)
-            )
-            if (
-                (is_timely or not outlines.timed)
-                and not is_idle
-                and _loads_fit(search, outlines, one, gap, other, other_gap)
-            ):
+            metres = _added_metres(search, outlines, one.route, gap, other_gap)
+            if metres < least and _loads_fit(search, outlines, one, gap, other, other_gap):
                 chosen, least = (gap, other_gap), float(metres)
     return chosen
 
@@ -109,6 +104,5 @@ def swap_copies_tails(search: Search, outlines: Outlines) -> bool:
     if gap == NONE:
         return True
     last, other_last = one.last, other.last
-    return _graft(search, outlines, one, gap, other_gap + 1, other_last) and _graft(
-        search, outlines, other, other_gap, gap + 1, last
-    )
+    holds = _graft(search, outlines, one, gap, other_gap + 1, other_last)
+    return holds and _graft(search, outlines, other, other_gap, gap + 1, last)

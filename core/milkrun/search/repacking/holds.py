@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import NONE, SOLE_COMPARTMENT_LEVEL, UNLIMITED, VEHICLE_LEVEL
+from milkrun.problem.tables import NONE, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
 from milkrun.search.params import MOST_HOLDS, SHARES_DRAWN
-from milkrun.search.repacking.structs import TIME, Repacking, measure_of
+from milkrun.search.repacking.structs import AMPLE, TIME, Repacking, measure_of
 from milkrun.search.routes.segments import head_segment, join, tail_segment
 from milkrun.search.state.rng import below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search
@@ -40,7 +40,7 @@ def _spare_time(search: Search, packing: Repacking, side: int) -> int:
     """With windows, the slack differs from gap to gap, and the parcels' costs allow for that."""
     node, summary = search.nodes[packing.trips[side]], search.summaries[packing.routes[side]]
     if summary.roams:
-        return UNLIMITED >> 8
+        return AMPLE
     day, duty = join(head_segment(node), node.seconds, tail_segment(node)), search.ledger.duties[node.shift]
     spare = min(duty.spare_work, summary.longest - (duty.end - duty.start))
     return spare if search.traits.timed else min(spare, day.latest - day.earliest)
@@ -63,10 +63,8 @@ def count_loads(search: Search, packing: Repacking) -> bool:
                 for quantity in range(problem.quantities):
                     packing.loads[side, measure_of(problem, hold, quantity)] += problem.amounts[job, quantity]
             job = search.nodes[job].next
-    packing.measure_count, packing.rates[TIME] = (
-        measure_of(problem, packing.hold_count, 0),
-        search.aim.strain_a_minute / 60,
-    )
+    packing.measure_count = measure_of(problem, packing.hold_count, 0)
+    packing.rates[TIME] = search.aim.strain_a_minute / 60
     for hold in range(packing.hold_count):
         for quantity in range(problem.quantities):
             packing.rates[measure_of(problem, hold, quantity)] = search.aim.strain_a_unit[quantity]
@@ -88,7 +86,7 @@ def _draw_share(search: Search, packing: Repacking, side: int) -> None:
         hold = hold if problem.may_mix[VEHICLE_LEVEL, packing.goods[first], packing.goods[hold]] else first
         for quantity in range(problem.quantities):
             room = problem.capacity[vehicle.first_compartment + packing.shuffled[number], packing.goods[hold], quantity]
-            packing.tried_room[side, measure_of(problem, hold, quantity)] += min(max(room, 0), UNLIMITED >> 8)
+            packing.tried_room[side, measure_of(problem, hold, quantity)] += min(max(room, 0), AMPLE)
 
 
 @inline
@@ -98,7 +96,7 @@ def _excess(packing: Repacking, measure: int) -> int:
 
 
 @entry
-def share_room(search: Search, packing: Repacking, heat: float) -> float:
+def share_room(search: Search, packing: Repacking) -> float:
     """Keeps one of the best of a few shares. Returns the strain that no repacking can then avoid."""
     least, kept = UNBOUNDED, 0.0
     for _ in range(SHARES_DRAWN if packing.hold_count > 1 else 1):
@@ -107,13 +105,11 @@ def share_room(search: Search, packing: Repacking, heat: float) -> float:
         strain = 0.0
         for measure in range(1, packing.measure_count):
             strain += packing.rates[measure] * _excess(packing, measure)
-        shaken = strain + heat * uniform(search)
+        shaken = strain + packing.heat * uniform(search)
         if shaken < least:
             least, kept = shaken, strain
             for measure in range(1, packing.measure_count):
                 packing.least_excess[measure] = _excess(packing, measure)
-                packing.room[0, measure], packing.room[1, measure] = (
-                    packing.tried_room[0, measure],
-                    packing.tried_room[1, measure],
-                )
+                for side in range(2):
+                    packing.room[side, measure] = packing.tried_room[side, measure]
     return kept

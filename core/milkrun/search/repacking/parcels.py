@@ -21,32 +21,29 @@ def _may_move(search: Search, packing: Repacking, side: int, job: int) -> bool:
     if task.kind != packing.kind or task.locked or search.nodes[job].trip != packing.trips[side]:
         return False
     summary, day = search.summaries[route], problem.shifts[search.nodes[packing.trips[1 - side]].shift].day
-    suits = problem.team_suits_job[task.driver_rule, search.routes[route].team] and (
-        summary.roams or task.day in (NONE, day)
-    )
-    return suits and may_serve(search, summary.vehicle, summary.kind, job)
+    if not problem.team_suits_job[task.driver_rule, search.routes[route].team]:
+        return False
+    return (summary.roams or task.day in (NONE, day)) and may_serve(search, summary.vehicle, summary.kind, job)
 
 
 @kernel
-def _best_gap(search: Search, packing: Repacking, side: int, first: int, last: int, weight: float) -> tuple[float, int]:
-    """The least cost of calling at these two jobs in the side's trip, and the driving that it adds."""
+def _best_gap(search: Search, packing: Repacking, side: int, first: int, last: int) -> tuple[float, int]:
+    """The least cost of a row of jobs in the side's trip, and the driving that it adds. Only its ends are counted."""
     problem, summary, trip = search.problem, search.summaries[packing.routes[side]], packing.trips[side]
     gap, least, added = trip, UNBOUNDED, 0
     own = job_segment(problem, summary, first, search.nodes[trip].shift)
     while search.nodes[gap].trip == trip:
         node = search.nodes[gap]
-        there, onward = (
-            hop(problem, summary, node.place, problem.tasks[first].place),
-            hop(problem, summary, problem.tasks[last].place, node.next_place),
-        )
-        cost = weight * summary.per_metre * (there.metres + onward.metres - node.metres)
+        there = hop(problem, summary, node.place, problem.tasks[first].place)
+        onward = hop(problem, summary, problem.tasks[last].place, node.next_place)
+        cost = packing.weight * summary.per_metre * (there.metres + onward.metres - node.metres)
         if search.traits.timed:
             begin = max(node.head_earliest + node.head_length + there.seconds, own.earliest)
             late = max(begin - own.latest, 0) + max(min(begin, own.latest) + onward.seconds - node.tail_latest, 0)
             cost += MISFIT_TRUST * packing.rates[TIME] * late
         if cost < least:
             least, added = cost, there.seconds + onward.seconds - node.seconds
-        gap = node.next
+        gap, packing.work = node.next, packing.work + 1
         if gap == trip:
             break
     return least, added
@@ -60,13 +57,13 @@ def _saving(search: Search, route: int, first: int, last: int) -> Hop:
 
 
 @inline
-def _slot_for(packing: Repacking, most: int, cost: float) -> int:
+def _slot_for(packing: Repacking, cost: float) -> int:
     """A free one, or else that of the dearest parcel if this one is cheaper."""
-    if packing.parcel_count < most:
+    if packing.parcel_count < packing.most_parcels:
         packing.parcel_count += 1
         return packing.parcel_count - 1
     dearest = 0
-    for number in range(most):
+    for number in range(packing.parcel_count):
         dearest = number if packing.parcels[number].cost > packing.parcels[dearest].cost else dearest
     return dearest if cost < packing.parcels[dearest].cost else NONE
 
@@ -88,19 +85,16 @@ def _size_up(search: Search, packing: Repacking, number: int, members: IndexSet)
 
 
 @kernel
-def _consider(
-    search: Search, packing: Repacking, side: int, members: IndexSet, most: int, heat: float, weight: float
-) -> None:
+def _consider(search: Search, packing: Repacking, side: int, members: IndexSet) -> None:
     for position in range(members.count):
         if not _may_move(search, packing, side, members.items[position]):
             return
     route, first, last = packing.routes[side], members.items[0], members.items[members.count - 1]
-    (cost, added), saved = (
-        _best_gap(search, packing, 1 - side, first, last, weight),
-        _saving(search, route, first, last),
-    )
-    cost += PARCEL_SHAKE * heat * (uniform(search) - 0.5) - weight * search.summaries[route].per_metre * saved.metres
-    number = _slot_for(packing, most, cost)
+    cost, added = _best_gap(search, packing, 1 - side, first, last)
+    saved = _saving(search, route, first, last)
+    cost -= packing.weight * search.summaries[route].per_metre * saved.metres
+    cost += PARCEL_SHAKE * packing.heat * (uniform(search) - 0.5)
+    number = _slot_for(packing, cost)
     if number != NONE:
         parcel = packing.parcels[number]
         parcel.job, parcel.side, parcel.cost, parcel.moves = first, side, cost, False
@@ -120,14 +114,14 @@ def members_of(search: Search, job: int) -> IndexSet:
 
 
 @entry
-def choose_parcels(search: Search, packing: Repacking, most: int, heat: float, weight: float) -> None:
+def choose_parcels(search: Search, packing: Repacking) -> None:
     """The cheapest to move. They are taken out of the loads."""
     packing.parcel_count = 0
     for side in range(2):
         job = search.nodes[packing.trips[side]].next
         while search.nodes[job].trip == packing.trips[side] != job:
             if search.nodes[job].kind == packing.kind and members_of(search, job).items[0] == job:
-                _consider(search, packing, side, search.scratch.trade.leaving, most, heat, weight)
+                _consider(search, packing, side, search.scratch.trade.leaving)
             job = search.nodes[job].next
     for number in range(packing.parcel_count):
         parcel, hole = packing.parcels[number], number

@@ -35,11 +35,11 @@ def _keep(packing: Repacking) -> None:
 @entry
 def choose_sides(packing: Repacking, bound: float, most_steps: int) -> bool:
     """Seeks the way with the least strain and cost in which some parcel moves. False if none comes under the bound."""
-    depth, is_found, first = 0, False, packing.steps[0]
+    depth, is_found, first, most_work = 0, False, packing.steps[0], packing.work + most_steps
     first.tried, first.moves, first.cost = 0, 0, 0.0
     for number in range(packing.parcel_count):  # so that no later choice can lower the cost
         first.cost += min(packing.parcels[number].cost, 0.0)
-    while depth >= 0 and packing.work < most_steps:
+    while depth >= 0 and packing.work < most_work:
         step, number = packing.steps[depth], packing.order[depth]
         if step.tried == 2:
             depth -= 1

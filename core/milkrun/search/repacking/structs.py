@@ -7,9 +7,10 @@ from __future__ import annotations
 import numpy as np
 
 from milkrun.jit import Cube, Grid, Int32, Struct, Table, inline
-from milkrun.problem.tables import Problem
+from milkrun.problem.tables import UNLIMITED, Problem
 from milkrun.search.params import MOST_HOLDS, MOST_PARCELS
 
+AMPLE = UNLIMITED >> 8  # room that never runs out, and that can still be added up
 TIME = 0  # the first measure
 
 
@@ -35,6 +36,8 @@ class Step(Struct):
 class Repacking(Struct):
     routes: Table[Int32]  # by side
     trips: Table[Int32]  # by side: the node that starts it
+    heat: float  # in strain
+    weight: float  # of value, in strain
     kind: int  # DELIVER or COLLECT: the jobs that count
     hold_count: int
     goods: Table[Int32]  # by hold: its first stock type
@@ -45,12 +48,15 @@ class Repacking(Struct):
     tried_room: Grid[int]
     least_excess: Table[int]  # by measure: what both sides together cannot hold
     shuffled: Table[Int32]  # compartments
+    most_parcels: int
     parcel_count: int
     parcels: Table[Parcel]
     order: Table[Int32]  # of the parcels, by rank
     sizes: Cube[int]  # parcel, side, measure
     steps: Table[Step]
-    work: int  # of the last repacking, in steps
+    first_stop: int  # of the trip, in the draft that is being made
+    end_stop: int
+    work: int  # in steps of the search, and gaps looked at
 
 
 def new_repacking(problem: Problem) -> Repacking:
