@@ -28,7 +28,9 @@ def digest_of(*parts: object) -> str:
 @cache
 def toolchain() -> str:
     """The compiler, the processor that it compiles for, and our additions to it."""
-    ours = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("kernels", "lowering", "structs")]
+    ours = [
+        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("kernels", "linking", "lowering", "structs")
+    ]
     processor = cpu_target.target_context.codegen().magic_tuple()
     return digest_of(sys.version_info[:2], numba.__version__, processor, os.environ.get("NUMBA_BOUNDSCHECK"), ours)
 

@@ -22,6 +22,7 @@ from numba.extending import intrinsic
 
 from milkrun.jit.cache import KernelFile
 from milkrun.jit.digest import digest_of, globals_used, instructions, layout, toolchain
+from milkrun.jit.linking import compile_for_linking
 from milkrun.jit.lowering import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -63,12 +64,8 @@ class Kernel:
         return list(dict.fromkeys(chain.from_iterable(reached)))
 
     @cached_property
-    def dispatcher(self) -> Any:
-        return numba.njit(self.signature, no_cpython_wrapper=True, **COMMON_OPTIONS, **self.options)(self.function)
-
-    @property
     def compiled(self) -> Any:
-        return self.dispatcher.overloads[self.signature.args]
+        return compile_for_linking(self.function, self.signature, COMMON_OPTIONS | self.options)
 
     def __call__(self, *args: Any) -> Any:
         """From Python it is the plain function."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import subprocess
 import sys
@@ -15,11 +16,23 @@ from milkrun.jit.cache import kernel_folder
 from milkrun.jit.kernels import ENTRIES, Entry
 
 WORTH_SHARING = 12  # entries; with fewer, starting a process takes as long as it saves
+COLLECTED_AFTER = 200_000  # new objects
 UNCALLED = 1  # an address that satisfies the linker
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects that last, and Python would look through them all again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(COLLECTED_AFTER, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def compile_backwards(modules: list[str]) -> None:
@@ -28,9 +41,10 @@ def compile_backwards(modules: list[str]) -> None:
         import_module(module)
     for entry in ENTRIES:
         binding.add_symbol(entry.symbol, UNCALLED)
-    for entry in reversed(ENTRIES):
-        if not entry.file.path.exists():
-            entry.compile()
+    with _seldom_collecting():
+        for entry in reversed(ENTRIES):
+            if not entry.file.path.exists():
+                entry.compile()
 
 
 @contextmanager
@@ -62,6 +76,6 @@ def load_kernels(on_compile: Callable[[], None]) -> None:
     missing = [entry for entry in waiting if not entry.file.path.exists()]
     if missing:
         on_compile()
-    with _with_help(missing):
+    with _with_help(missing), _seldom_collecting():
         for entry in waiting:
             _ = entry.dispatcher
