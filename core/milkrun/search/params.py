@@ -223,6 +223,7 @@ WORTH_SHOWING = 0.005  # a plan must beat each of the others by this share of so
 # The genetic strategy. It is behind annealing at 24 s, and ahead at 60 s on long routes with windows.
 BREEDING_FROM = 400  # iterations for each job squared, past which one annealing has little left to gain
 BREEDING_ITERATIONS, BREEDING_EFFORT = 15e6, 15_000  # a larger request breeds past both. Sooner, it only draws level
+PLAIN_BREEDING_EFFORT = 8000  # exact outlines make the most of an annealing sooner. With reloads this loses 0.1 points
 POPULATION, GENERATIONS = 8, 600
 FOUNDING_SHARE = 0.3
 LEAST_EDUCATION = 3000  # iterations

@@ -29,6 +29,7 @@ from milkrun.search.params import (
     LEAST_HEAT,
     LONG_ROUTE_CHILL,
     MODEST_SHARE,
+    PLAIN_BREEDING_EFFORT,
     PLENTY,
     PUNCTUAL_SHARE,
     REHEATED,
@@ -68,6 +69,8 @@ class Strategy:
         if self.others or jobs <= TINY_JOBS:
             return "annealing"
         ample = min(BREEDING_FROM * jobs, max(BREEDING_ITERATIONS / jobs, BREEDING_EFFORT))
+        if self.threads.searchers[0].stats.is_plain:
+            ample = min(ample, PLAIN_BREEDING_EFFORT)
         return "hybrid" if self._effort(seconds) > ample else "annealing"
 
     def _anneal(self, solution: Solution, weights: Weights, cooling: Cooling) -> list[Solution]:
