@@ -98,3 +98,11 @@ def test_a_courier_load_stays_on_board_through_a_night_at_base():
     jobs = [job("P", 20, Day=1, **COLLECT), job("Q", 30, Day=2, Connected="P")]
     assert solve(request(jobs, [van(**KEEPS_LOAD)], NumDays=2)).days() == {"P": 1, "Q": 2}
     assert len(solve(request(jobs, NumDays=2)).unplanned) == 2
+
+
+def test_a_night_on_the_road_keeps_its_distance_from_home_by_a_short_cut():
+    """From a, home is 400 km directly but 190 by way of b, so the night is at most 160 km on towards b."""
+    jobs = [job("a", 190, PossibleDays=[1], **VISIT), job("b", 10, PossibleDays=[2], **VISIT)]
+    terms = {"OvernightEnRoute": True, "MaximumOvernightsNumber": 1, "OvernightRadiusKm": 30}
+    plan = solve(request(jobs, drivers=[driver("P", 1, 2, **terms)], roads={(190, 0): 400}, NumDays=2))
+    assert [travel["DistanceKm"] for travel in plan.actions("TRAVEL")] == [190, 160, 20, 10]

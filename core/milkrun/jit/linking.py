@@ -3,6 +3,8 @@
 numba would also optimise it alone and make its machine code, which nothing calls. That is a quarter of a first compile.
 """
 
+# mypy: disable-error-code="no-untyped-call, misc, assignment"
+
 from __future__ import annotations
 
 from collections.abc import Callable

@@ -73,6 +73,7 @@ def _furthest(draft: Draft, duty: Duty, target: int, metres: int, behind: int) -
     furthest, radius = min(metres, behind + _metres_left(draft, duty)), draft.team.night_radius
     if metres_from_home(draft, target) < radius:
         furthest = min(furthest, metres_from_home(draft, duty.destination) - radius)
+        furthest = min(furthest, metres + metres_from_home(draft, target) - radius)
     if duty.last == draft.count:
         furthest = min(furthest, metres - SHORT_OF_HOME)
     return furthest

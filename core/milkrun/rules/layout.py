@@ -264,14 +264,18 @@ def check_access(draft: Draft) -> None:
 
 @kernel
 def _night_from_home(draft: Draft, duty: Duty, place: int) -> int:
-    """Part-way along a journey the road home is not known, but it is no shorter than the two ends' roads imply."""
+    """Part-way along a journey the road home is not known, but it is no shorter than the two ends' roads imply.
+
+    Nor is it longer than the way by either end, which a matrix with short cuts can make the less of the two.
+    """
     target = heading_after(draft, duty, place)[0]
     if duty.onward == 0 or target == place:
         return metres_from_home(draft, place)
     length = road_metres(draft, place, target)
     if duty.onward >= length:
         return metres_from_home(draft, target)
-    return max(metres_from_home(draft, place) - duty.onward, metres_from_home(draft, target) - length + duty.onward)
+    back, on, ahead = metres_from_home(draft, place), metres_from_home(draft, target), length - duty.onward
+    return min(max(back - duty.onward, on - ahead), back + duty.onward, on + ahead)
 
 
 @kernel

@@ -15,6 +15,7 @@ import numpy as np
 
 from milkrun.jit import array
 from milkrun.problem.tables import DELIVER, NEVER
+from milkrun.search.control.late_prices import LatePrices
 from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.diagnosis import FITS
@@ -26,6 +27,7 @@ from milkrun.search.params import (
     MOST_FORCED,
     NEAR_MISS,
     NEAR_MISS_JOBS,
+    PRICED_SQUEEZE_SHARE,
     RELIEF_HEATS,
     SMALL_ROUTE_SHAKE,
     SQUEEZE_SHARES,
@@ -117,11 +119,16 @@ class RoomMaker:
         stakes, costs = self.objective.table, solution.routes["cost"]
         return stakes.optional & (stakes.budget > (costs.mean() if len(costs) else np.inf))
 
-    def fit_more_jobs(self, solution: Solution, round_seconds: float) -> Solution:
+    def fit_more_jobs(self, solution: Solution, round_seconds: float, late_prices: LatePrices) -> Solution:
+        """Lateness keeps its price at first, so that a plan which is easily mended stays punctual."""
         soon, at_last = (self.timer.now() + share * round_seconds for share in SQUEEZE_SHARES)
-        self.dear = self._dear_jobs(solution)
+        self.dear, fuller = self._dear_jobs(solution), solution
         with self.objective.insisting_on(self.dear):
-            return min(solution, self._make_room(solution, soon, at_last), key=self._standing)
+            if self.threads.problem.soft:
+                until = self.timer.now() + PRICED_SQUEEZE_SHARE * round_seconds
+                fuller = self._make_room(fuller, until, until)
+            with late_prices.waived():
+                return min(solution, self._make_room(fuller, soon, at_last), key=self._standing)
 
     def _fewest_routes(self) -> int:
         problem = self.threads.problem

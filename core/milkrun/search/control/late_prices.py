@@ -1,4 +1,4 @@
-"""Makes lateness dear for a while.
+"""Makes lateness dear, or free, for a while.
 
 Where it is cheap, every job fits everywhere: vehicles are saved at any price, and routes set in an order that ignores
 the windows. So a plan is first made to be on time, and only then trades lateness.

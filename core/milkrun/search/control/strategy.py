@@ -92,8 +92,7 @@ class Strategy:
         ends, solution, watch = self.timer.now() + seconds, self.archive.best_for(weights), self.monitor.watch
         room_maker = RoomMaker(self.threads, self.monitor.builder.prospects, weights, watch)
         if weights is self.weights:
-            with self.monitor.late_prices.waived():
-                fuller = room_maker.fit_more_jobs(solution, seconds)
+            fuller = room_maker.fit_more_jobs(solution, seconds, self.monitor.late_prices)
             if fuller is not solution:
                 solution = fuller
                 self.monitor.admit(solution)

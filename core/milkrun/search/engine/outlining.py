@@ -18,9 +18,9 @@ from milkrun.search.state.structs import Traits
 CACHE_LINE = 64  # bytes
 
 
-def _aligned_waypoints(count: int) -> np.recarray:
-    memory = np.zeros((count + 1) * Waypoint.dtype.itemsize + CACHE_LINE, np.uint8)
-    return np.recarray(count, Waypoint.dtype, memory, -memory.ctypes.data % CACHE_LINE)
+def _aligned_waypoints(count: int) -> Any:
+    memory = np.zeros(count * Waypoint.dtype.itemsize + CACHE_LINE, np.uint8)
+    return np.frombuffer(memory, Waypoint.dtype, count, -memory.ctypes.data % CACHE_LINE)
 
 
 def _loose_jobs(stats: InstanceStats) -> Any:
