@@ -101,8 +101,9 @@ LAST_LOOKS = 5  # a job that is planned seldom opens a place for another
 LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tried only near its neighbours
 
 # Outlines
-PLAIN_OUTLINE_RATE, OUTLINE_RATE = 0.87, 0.65
-OUTLINE_EFFORTS = (100, 400)  # over which the second rises from 0
+PLAIN_OUTLINE_RATE, OUTLINE_RATE = 0.87, 0.65  # of the iterations. Exact outlines gain the most speed
+OUTLINE_EFFORTS = (100, 400)  # over which the second rises from 0. A hurried plan otherwise keeps a route too many
+UNFINISHED_OUTLINING = 0.5  # times that, while there are penalties or unplanned jobs: outlines mend neither
 LEAST_OUTLINED = 0.5  # of the jobs
 # Outlines lack these moves, so the other iterations make more of them: by the boost times the outlines' rate.
 RATES_WITHOUT_OUTLINES = (
@@ -118,23 +119,24 @@ RATES_WITHOUT_OUTLINES = (
 RATE_BOOST = 2.5
 OUTLINE_TRIES = 3  # they take about as long as one iteration on the plan itself, and count as one
 OUTLINE_TURN = 200  # iterations, of both sorts
-SLIGHT_GAIN = 1e-5  # hops
-NEAR_ROUTES, RELISTING_RATE = 16, 0.05
-MOST_COPIES, MOST_WAITING = 32, 64  # routes and jobs, in one iteration
-OUTLINE_HEADROOM = 12  # waypoints
-TAIL_REACH = 3  # stops
+SLIGHT_GAIN = 1e-5  # hops: not worth another look
+NEAR_ROUTES, RELISTING_RATE = 16, 0.05  # a job's list of them is renewed seldom, as it then forgets what it has learnt
+MOST_COPIES, MOST_WAITING = 32, 64  # routes and jobs, in one iteration: more than a removal takes
+OUTLINE_HEADROOM = 12  # waypoints, so that a route can grow where it lies
+TAIL_REACH = 3  # stops, on either side of a removal
 
 # Keeping routes in step
 MOST_PROPAGATIONS = 64  # beyond four for each route; more means that two routes keep pushing each other later
 PENALISED_WALKS = 3  # for each iteration, of routes whose penalty another route may have lifted
 POLISHING_PASSES = 6
 
-# Operators
+# Operators. Rates are fixed: weighting the moves by what they have lately earned ends 0.1 points worse. So does an
+# exchange of jobs between two routes, each into its best gap (SWAP*).
 SWEEP_WIDTH = 32  # jobs whose routes fit in the cache together
 WHOLE_TIE_RATE = 0.5  # a whole tie can change route, and a part of one can only be reordered
 LARGEST_TIE_MOVED = 200
 CUTS_TRIED, PARTNERS_TRIED = 6, 12  # a good tail swap joins near neighbours
-ORDER_WEIGHTS = (4, 4, 2, 1, 2, 1, 1)  # of the orders in `recreate.py`; the first four are SISR's
+ORDER_WEIGHTS = (4, 4, 2, 1, 2, 1, 1)  # of the orders in `queue.py`; the first four are SISR's
 UNPLANNED_TRIED = 3  # in an iteration: most will not fit, and each costs a wide look
 UNPLANNED_TRIED_SQUEEZING = 15
 STRAY_UNPLANNED_RATE = 0.25  # so that a job with no planned neighbours is tried too
@@ -161,7 +163,7 @@ RELIEF_HEATS = (0.12, 0.003)  # in strain. More heat melts a good plan, and an e
 RELIEF_COST_HEAT = 3.0  # hops: enough to keep the routes compact
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
 RELIEF_WORK = 240  # in proposals: an iteration takes about as long as one of the annealing
-DRAFTED_TRADE_WORK, WALK_WORK = 2, 15
+DRAFTED_TRADE_WORK, WALK_WORK = 2, 15  # in proposals
 STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.6, 0.2
 GOODS_SWAP_RATE = 0.2  # of trades, where vehicles have compartments
 TRADE_REACH = 60  # neighbours

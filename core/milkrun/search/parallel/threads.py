@@ -30,6 +30,7 @@ from milkrun.search.params import (
     PLAIN_OUTLINE_RATE,
     QUENCH,
     THOROUGH_JOBS,
+    UNFINISHED_OUTLINING,
 )
 from milkrun.search.routes.snapshots import recount, save
 from milkrun.search.solutions.objective import Objective, Weights
@@ -113,6 +114,9 @@ class Threads:
             return 0.0
         effort = self.timer.rate * len(self.searchers) * seconds / jobs
         rate = PLAIN_OUTLINE_RATE if stats.is_plain else float(np.interp(effort, OUTLINE_EFFORTS, (0, OUTLINE_RATE)))
+        left = solution.unplanned(self.problem)
+        if solution.routes["blame"].any() or not (self.objective.table.optional | stats.jobs.hopeless)[left].all():
+            rate *= UNFINISHED_OUTLINING
         share = outlined_share(stats, solution.routes)
         return rate * share if share > LEAST_OUTLINED else 0.0
 
