@@ -103,7 +103,6 @@ LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tr
 # Outlines
 PLAIN_OUTLINE_RATE, OUTLINE_RATE = 0.87, 0.65  # of the iterations. Exact outlines gain the most speed
 OUTLINE_EFFORTS = (100, 400)  # over which the second rises from 0. A hurried plan otherwise keeps a route too many
-UNFINISHED_OUTLINING = 0.5  # times that, while there are penalties or unplanned jobs: outlines mend neither
 LEAST_OUTLINED = 0.5  # of the jobs
 # Outlines lack these moves, so the other iterations make more of them: by the boost times the outlines' rate.
 RATES_WITHOUT_OUTLINES = (

@@ -32,7 +32,7 @@ def _loose_jobs(stats: InstanceStats) -> Any:
 def outlined_share(stats: InstanceStats, routes: Any) -> float:
     """About how many of the jobs on these routes could be moved on outlines."""
     problem = stats.model.problem
-    is_usable = stats.rules.sketchable[routes["shift"] // problem.days] & (routes["days"] == 1) & (routes["blame"] == 0)
+    is_usable = stats.rules.sketchable[routes["shift"] // problem.days] & (routes["days"] == 1)
     is_usable &= ~array(problem.teams).roams[routes["team"]]
     return float(routes["jobs"][is_usable].sum() / max(routes["jobs"].sum(), 1) * _loose_jobs(stats).mean())
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import DROP, NEVER, NONE
+from milkrun.problem.tables import DROP, NONE
 from milkrun.search.insertion.best import IF_CHEAP, insert
 from milkrun.search.insertion.vehicle_type import downsize_touched
+from milkrun.search.operators.acceptance import BETTER, LEVEL, imbalance, note_best, settle, standing_of
 from milkrun.search.operators.outlined import looks_good
 from milkrun.search.operators.outsourcing import count_outsourcing, enlist_outsourced
 from milkrun.search.operators.recreate import drop_incomplete_bundles, enlist_unplanned, recreate
@@ -16,7 +17,7 @@ from milkrun.search.operators.route_moves import change_route, shed_needless_sto
 from milkrun.search.operators.string_removal import is_movable, next_centre, ruin, take_out_partners
 from milkrun.search.operators.swap_tails import split_route, swap_tails
 from milkrun.search.outlines.adoption import catch_up, keep_unwalked, walk_copies
-from milkrun.search.outlines.drawing import draw_plan, draw_touched
+from milkrun.search.outlines.drawing import draw_plan
 from milkrun.search.outlines.structs import Outlines
 from milkrun.search.params import (
     BARE_ROUTE_MOVE_RATE,
@@ -33,84 +34,10 @@ from milkrun.search.params import (
 from milkrun.search.routes.edit import repair_all, take_out_all, walk_sketches
 from milkrun.search.routes.propagate import ease_penalties, propagate
 from milkrun.search.routes.sketches import has_changed
-from milkrun.search.routes.snapshots import save
 from milkrun.search.state.index_set import add, contains
 from milkrun.search.state.journal import commit, roll_back, touch
 from milkrun.search.state.rng import any_of, uniform
-from milkrun.search.state.structs import MUST, UNBOUNDED, Search, Signal, tolled_value
-
-BETTER, LEVEL, WORSE = -1, 0, 1
-
-
-@inline
-def _sign(change: float) -> int:
-    return WORSE if change > 1e-7 else BETTER if change < -1e-7 else LEVEL
-
-
-@inline
-def _left_out(search: Search, job: int) -> int:
-    """1 if this iteration has unplanned the job, -1 if it has planned it."""
-    if search.stakes[job].optional:
-        return 0
-    return (search.ledger.route_of[job] == NONE) - contains(search.unplanned, job)
-
-
-@kernel
-def _compare_unplanned(search: Search) -> tuple[int, int]:
-    """The verdict at the most important level that has changed, and that level."""
-    moved, verdict, deciding = search.moved, LEVEL, NEVER
-    for position in range(moved.count):
-        level = search.stakes[moved.items[position]].level
-        search.scratch.level_revenue[level] = search.scratch.level_weight[level] = 0.0
-    for position in range(moved.count):
-        stake, change = search.stakes[moved.items[position]], _left_out(search, moved.items[position])
-        search.scratch.level_revenue[stake.level] += change * stake.revenue
-        search.scratch.level_weight[stake.level] += change * stake.weight
-    for position in range(moved.count):
-        level = search.stakes[moved.items[position]].level
-        change = _sign(search.scratch.level_revenue[level]) or _sign(search.scratch.level_weight[level])
-        if change and level < deciding:
-            verdict, deciding = change, level
-    return verdict, deciding
-
-
-@kernel
-def _compare_absences(search: Search) -> int:
-    """Fewer jobs out, or jobs out that have been out less often: the hard ones get their places first."""
-    count = absences = 0
-    for position in range(search.moved.count):
-        change = _left_out(search, search.moved.items[position])
-        count, absences = (
-            count + change,
-            absences + change * (1 + search.scratch.absences[search.moved.items[position]]),
-        )
-    return BETTER if count < 0 else _sign(absences)
-
-
-@inline
-def _standing(search: Search) -> int:
-    """How the iteration compares on all that outranks the objectives."""
-    verdict, level = _compare_unplanned(search) if search.unplanned.count or search.mode.squeezing else (LEVEL, NEVER)
-    if level == MUST:
-        return verdict
-    return _sign(search.blame - search.journal.blame) or (
-        _compare_absences(search) if search.mode.squeezing else verdict
-    )
-
-
-@entry
-def imbalance(search: Search) -> float:
-    """The value of the gap between the longest duty and the shortest."""
-    longest, shortest, duties = 0, NEVER, 0
-    for position in range(search.used.count):
-        route = search.routes[search.used.items[position]]
-        for shift in range(route.shift, route.shift + route.days):
-            duty = search.ledger.duties[shift]
-            if duty.over:
-                continue
-            length = duty.end - duty.start - duty.elapsed
-            longest, shortest, duties = max(longest, length), min(shortest, length), duties + 1
-    return search.aim.balance * (longest - (shortest if duties >= max(search.traits.staffed_shifts, 1) else 0))
+from milkrun.search.state.structs import UNBOUNDED, Search, Signal, tolled_value
 
 
 @kernel
@@ -174,7 +101,7 @@ def _propose(search: Search, threshold: float) -> bool:
 
 @inline
 def _looks_good(search: Search, threshold: float) -> bool:
-    standing = _standing(search)
+    standing = standing_of(search)
     return standing == BETTER or (standing == LEVEL and tolled_value(search) < threshold and has_changed(search))
 
 
@@ -193,37 +120,9 @@ def _change(search: Search, threshold: float) -> bool:
     return is_made and _finish(search)
 
 
-@kernel
-def _note_best(search: Search, value: float, standing: int) -> None:
-    if search.mode.squeezing:
-        value = float(search.unplanned.count)
-    elif search.aim.spread or search.aim.easing:
-        for position in range(search.used.count):
-            value -= search.routes[search.used.items[position]].guidance
-    if value < search.record.best_value - 1e-12 * abs(value) or (standing == BETTER and not search.mode.squeezing):
-        search.record.best_value, search.record.improved = value, True
-        save(search, search.record.best)
-
-
 @inline
 def _allowance(search: Search, temperature: float) -> float:
     return -temperature * math.log(uniform(search))
-
-
-@entry
-def _settle(search: Search, outlines: Outlines, is_made: bool, threshold: float, balance: float) -> float:
-    """Keeps the iteration, or undoes it. Takes the plan's imbalance before it, and returns that after it."""
-    standing = _standing(search) if is_made else WORSE
-    new_balance = imbalance(search) if search.aim.balance and standing != WORSE else 0.0
-    if standing == WORSE or (standing == LEVEL and tolled_value(search) + new_balance >= threshold):
-        roll_back(search)
-        return balance
-    if search.settings.outline_rate:
-        draw_touched(search, outlines)
-    commit(search)
-    if search.record.tracking:
-        _note_best(search, search.value + search.outsourcing + new_balance, standing)
-    return new_balance
 
 
 @kernel
@@ -231,7 +130,7 @@ def _catch_up(search: Search, outlines: Outlines) -> bool:
     is_behind = outlines.unwalked.count > 0
     holds = catch_up(search, outlines)
     if is_behind and search.record.tracking:
-        _note_best(search, search.value + search.outsourcing, LEVEL)
+        note_best(search, search.value + search.outsourcing, LEVEL)
     return holds
 
 
@@ -247,7 +146,7 @@ def _try_on_outlines(search: Search, outlines: Outlines, allowance: float) -> No
         threshold, is_made = tolled_value(search) + allowance, walk_copies(search, outlines)
         if search.traits.has_options:
             count_outsourcing(search)
-        _settle(search, outlines, is_made and _finish(search), threshold, 0.0)
+        settle(search, outlines, is_made and _finish(search), threshold, 0.0)
 
 
 @inline
@@ -273,7 +172,7 @@ def anneal(search: Search, outlines: Outlines, signal: Signal, iterations: int, 
             continue
         _catch_up(search, outlines)
         threshold = tolled_value(search) + balance + _allowance(search, temperature)
-        balance = _settle(search, outlines, _change(search, threshold), threshold, balance)
+        balance = settle(search, outlines, _change(search, threshold), threshold, balance)
         if search.mode.squeezing:
             for position in range(search.unplanned.count):
                 search.scratch.absences[search.unplanned.items[position]] += 1

@@ -30,7 +30,6 @@ from milkrun.search.params import (
     PLAIN_OUTLINE_RATE,
     QUENCH,
     THOROUGH_JOBS,
-    UNFINISHED_OUTLINING,
 )
 from milkrun.search.routes.snapshots import recount, save
 from milkrun.search.solutions.objective import Objective, Weights
@@ -108,15 +107,15 @@ class Threads:
         return is_long and not share_for_saving_vehicles(self.objective, solution, weights)
 
     def _outline_rate(self, searcher: Searcher, solution: Solution, seconds: float) -> float:
-        """Where routes must be walked, outlines gain less speed, and a hurried search needs the other moves more."""
+        """Outlines only lower a cost, so they wait while there are penalties or unplanned jobs."""
         stats, jobs = searcher.stats, self.problem.jobs
         if not (seconds and searcher.search.traits.insertions_cost and jobs > THOROUGH_JOBS):
             return 0.0
+        may_be_left = self.objective.table.optional | stats.jobs.hopeless
+        if solution.routes["blame"].any() or not may_be_left[solution.unplanned(self.problem)].all():
+            return 0.0
         effort = self.timer.rate * len(self.searchers) * seconds / jobs
         rate = PLAIN_OUTLINE_RATE if stats.is_plain else float(np.interp(effort, OUTLINE_EFFORTS, (0, OUTLINE_RATE)))
-        left = solution.unplanned(self.problem)
-        if solution.routes["blame"].any() or not (self.objective.table.optional | stats.jobs.hopeless)[left].all():
-            rate *= UNFINISHED_OUTLINING
         share = outlined_share(stats, solution.routes)
         return rate * share if share > LEAST_OUTLINED else 0.0
 
