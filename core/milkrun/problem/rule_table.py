@@ -168,7 +168,7 @@ RULES = (
     Rule("soft windows", "due", "job", lambda rows: array(rows.problem.terms).soft, sketched=True),
     Rule("prices by vehicle or day", "", "request", lambda rows: rows.problem.choosy, sketched=True),
     Rule("CanSplitOverVehicles", "", "request", lambda rows: rows.problem.split, sketched=True),
-    Rule("MaximumTimeOnBoard", "", "job", lambda rows: array(rows.problem.terms).longest_ride < NEVER),
+    Rule("MaximumTimeOnBoard", "", "job", lambda rows: array(rows.problem.terms).longest_ride < NEVER, tracked=True),
     Rule(
         "Locking",
         "cram_limit cram_until",

@@ -96,12 +96,13 @@ class Duty(Struct):
 
 
 class Placement(Struct):
-    """What other routes need to know about a planned job."""
+    """What other routes, and a later walk of its own, need to know about a planned job."""
 
     begin: Int32  # of its work
     end: Int32
     depot: Int32  # that supplies or takes its goods, or NONE
     depot_day: Int32  # of that visit
+    put_off_until: Int32  # its goods board no sooner, to shorten their ride; 0 if they need not wait
     leaves_residue: int  # bit n: it is the last thing out of compartment n
 
 

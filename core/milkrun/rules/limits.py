@@ -6,20 +6,44 @@ from milkrun.jit import entry, inline
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import NEVER, NIGHT, NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft
+from milkrun.rules.draft import KEEP, Draft
 from milkrun.rules.service import continues_call
 from milkrun.rules.verdicts import charge_penalty
 
 
 @inline
+def _has_ride_limit(draft: Draft, index: int) -> bool:
+    stop = draft.stops[index]
+    return stop.on != NONE and draft.problem.terms[stop.task].longest_ride != NEVER
+
+
+@inline
 def _time_too_long(draft: Draft, index: int) -> int:
     """How far the ride of the goods that belong to this stop passes their limit."""
-    stop = draft.stops[index]
-    if stop.on == NONE or draft.problem.terms[stop.task].longest_ride == NEVER:
+    if not _has_ride_limit(draft, index):
         return 0
+    stop = draft.stops[index]
     terms, is_past = draft.problem.terms[stop.task], draft.problem.tasks[draft.stops[stop.on].task].past
     boarded = terms.boarded if is_past else draft.placements[stop.on].end
     return draft.placements[stop.off].begin - boarded - terms.longest_ride
+
+
+@inline
+def _put_off(draft: Draft, index: int, until: int) -> None:
+    on = draft.stops[draft.stops[index].on]
+    on.release, draft.placements[index].put_off_until = max(on.release, until), until
+
+
+@entry
+def recall_put_off_loads(draft: Draft) -> None:
+    """A route that keeps its times keeps these too. Worked out again from its last start, they could come out worse."""
+    is_kept = draft.timing == KEEP and draft.duties[0].rests_known
+    for index in range(draft.count):
+        placement = draft.placements[index]
+        if is_kept and placement.put_off_until and _has_ride_limit(draft, index):
+            _put_off(draft, index, placement.put_off_until)
+        else:
+            placement.put_off_until = 0
 
 
 @entry
@@ -37,7 +61,7 @@ def put_off_loads(draft: Draft) -> bool:
         if idle > 0:
             # A break leaves the ride only if the wait that takes its place is as long.
             delay = excess if waited >= excess else idle
-            on.release = max(on.release, draft.placements[draft.stops[index].on].begin + delay)
+            _put_off(draft, index, draft.placements[draft.stops[index].on].begin + delay)
             is_put_off = True
     return is_put_off
 

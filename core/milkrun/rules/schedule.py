@@ -7,13 +7,13 @@ from milkrun.problem.tables import DAY, NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.daily_hours import is_locked_out_of_hours, pay_drivers, start_window
 from milkrun.rules.draft import DISTANCE, DRIVING_TIME, KEEP, LATENESS, QUICK, VEHICLE_DAYS, Draft, Duty
-from milkrun.rules.limits import check_time_on_board, put_off_loads
+from milkrun.rules.limits import check_time_on_board, put_off_loads, recall_put_off_loads
 from milkrun.rules.ranges import bound_by_other_shifts
 from milkrun.rules.start_time import time_duty
 from milkrun.rules.verdicts import breach, given_up, pay
 from milkrun.rules.weekly_hours import bound_by_people, misses_weekly_rest
 
-# From the start that was kept, rides can take more rounds to settle than they did when it was found.
+# From a seed's start, rides can take more rounds to settle than they did when it was found.
 PUT_OFF_ROUNDS, KEPT_PUT_OFF_ROUNDS = 10, 200
 
 
@@ -140,6 +140,8 @@ def _choose_times(draft: Draft) -> None:
 def schedule(draft: Draft) -> None:
     problem = draft.problem
     copy_struct(draft.untimed, draft.route)
+    if problem.hurried:
+        recall_put_off_loads(draft)
     if problem.hurried or (problem.soft and problem.many_windows):
         _choose_times(draft)
     else:

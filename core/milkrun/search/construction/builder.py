@@ -79,8 +79,9 @@ class Builder:
             with self._taking_pains():
                 walk_afresh(self.searcher.search)
         self.searcher.polish()
-        if self.ranked_fleets:
-            self.searcher.load(self._by_load_priority(self.searcher.solution()))
+        polished = self.searcher.solution()
+        # It is loaded once more, so that it is ranked by the very walks that would print it.
+        self.searcher.load(self._by_load_priority(polished) if self.ranked_fleets else polished)
         return self.searcher.solution()
 
     def with_all_that_fits(self, solution: Solution) -> Solution:
