@@ -4,7 +4,7 @@ import pytest
 
 from .planted.requests import planted, rules_for
 from .planted.rules import RULES
-from .solving import solve_until_full
+from .solving import solve, solve_until_full
 
 
 @pytest.mark.parametrize("number", range(2 * len(RULES)), ids=lambda number: "+".join(rules_for(number)))
@@ -15,3 +15,9 @@ def test_every_job_is_planned(number):
 def test_an_optional_job_is_planned_when_it_is_the_only_way_to_another():
     names, body = planted(122)
     assert (names, solve_until_full(body).unplanned) == (["prices", "missing_roads"], {})
+
+
+def test_a_plan_that_puts_loads_off_is_printed_with_the_times_at_which_it_was_found():
+    names, body = planted(483)
+    plans = [solve(body | {"MaximumIterations": 3000}, seed=seed, time_limit=60) for seed in range(5)]
+    assert (names, [plan.penalties for plan in plans]) == (["breaks", "time_on_board"], [0] * 5)

@@ -8,6 +8,7 @@ import pytest
 
 from milkrun.jit import array
 from milkrun.problem.tables import NONE
+from milkrun.search.insertion.tied import list_company
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.operators.cross_exchange import begin_trade, try_trade
 from milkrun.search.operators.repack import try_repacking
@@ -104,3 +105,14 @@ def test_relief_keeps_each_job_once_and_ends_legal_under_any_rule(number):
     solution = searcher.end_strain()
     jobs = solution.planned(searcher.problem)[0].tolist()
     assert (len(jobs), solution.routes.blame.sum()) == (len(set(jobs)), 0)
+
+
+def test_a_tie_to_a_job_that_was_never_planned_brings_no_strangers():
+    """Two parcels that shared a job would put it on a route twice."""
+    names = {"x": ("lane", 1), "y": ("lane", 2), "a": ("street", 1), "b": ("street", 2)}
+    jobs = [job(name, 10 * order, SequenceGroupId=group, SequenceOrder=order) for name, (group, order) in names.items()]
+    bench = Bench(request(jobs), "D x y a")
+    company = bench.search.scratch.trade.leaving
+    add(company, bench.tasks["a"])
+    list_company(bench.search, company, 0)
+    assert array(company.items)[: company.count].tolist() == [bench.tasks["a"]]

@@ -93,6 +93,7 @@ def _plan_tables(problem: Problem) -> dict[str, Any]:
     jobs, shifts = problem.jobs, len(problem.shifts)
     count = _node_count(problem)
     nodes, routes, loads = Node.zeros(count), Route.zeros(shifts), (count, problem.quantities)
+    nodes.task[:jobs] = np.arange(jobs)  # ties lead to jobs that have never been planned
     heads = nodes[jobs : jobs + shifts]
     heads.next = heads.previous = np.arange(jobs, jobs + shifts)
     heads.kind, heads.task, routes.shift = HEAD, night_task(problem, True), np.arange(shifts)
