@@ -13,7 +13,7 @@ RULES = {}
 CLASHES = [
     {"nights_en_route", name}
     for name in ("days", "charging", "sequences", "reloads", "release_times", "stock_sequence")
-]
+] + [{"skills", "relief_drivers"}]  # each says who the drivers are
 FUELS = ["petrol", "diesel", "oil"]
 
 
