@@ -161,7 +161,7 @@ def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
     if leg.metres < 0:
         return breach(draft, faults.UNREACHABLE, NONE) if draft.aim.elastic else forbid(draft, faults.UNREACHABLE)
     base, steady, top_factor, event = leg.seconds, roads.steady, 1.0, draft.events[0]
-    if not steady and base:
+    if roads.speeds_up and base:
         top_factor = top_factor_on(draft, leg)
     if problem.minimum_travel and (
         (base if steady else _time_to_cover(draft, clock.now, base, top_factor)) < problem.minimum_travel

@@ -257,8 +257,10 @@ def _arrive_in_full(draft: Draft, index: int) -> None:
 
 
 @inline
-def arrive(draft: Draft, index: int) -> None:
-    """Waits and rests until work at the stop may begin. At most stops there is no call for either."""
-    clock, begin = draft.clock, opening(draft, index, draft.clock.now)[0]
+def arrive(draft: Draft, index: int) -> int:
+    """Waits and rests until work at the stop may begin, which most stops do not need. Says when its window closes."""
+    clock, (begin, closes) = draft.clock, opening(draft, index, draft.clock.now)
     if begin > clock.now or not needs_no_pause(draft, site_work(draft, index, begin)):
         _arrive_in_full(draft, index)
+        return opening(draft, index, clock.now)[1]
+    return closes

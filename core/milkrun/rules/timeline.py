@@ -18,7 +18,6 @@ from milkrun.rules.past import resume
 from milkrun.rules.pauses import arrive, rest_before, take_compulsory_breaks
 from milkrun.rules.prices import note_lateness
 from milkrun.rules.ranges import check_range, recharge
-from milkrun.rules.service import opening
 from milkrun.rules.verdicts import breach, charge_penalty, given_up, overrun
 
 # What counts against a depot as the end of a shift, in metres. Each outranks those before it.
@@ -66,15 +65,15 @@ def _serve(draft: Draft, duty: Duty, index: int) -> None:
     waited = draft.trial.waited
     if index < draft.problem.shifts[draft.route.shift].locked:
         keep_time(draft, index)
-    arrive(draft, index)
+    closes = arrive(draft, index)
     stop.waited, stop.idled = draft.trial.waited - waited, draft.trial.waited + draft.trial.breaks
     if draft.problem.soft and is_job_kind(stop.kind):
         note_lateness(draft, index)
-    closes = opening(draft, index, clock.now)[1]
-    minutes = _must_be_by(draft, clock.now, closes) / 60
-    if minutes and (not is_job_kind(stop.kind) or closes == -NEVER):
+    late = _must_be_by(draft, clock.now, closes)
+    if late and (not is_job_kind(stop.kind) or closes == -NEVER):
         breach(draft, faults.LATE, index)
-    elif minutes:
+    elif late:
+        minutes = late / 60
         penalty = vehicle.late_job_penalty + minutes * vehicle.late_minute_penalty
         charge_penalty(draft, faults.LATE, index, minutes, penalty)
     if draft.recording:
