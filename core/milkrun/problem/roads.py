@@ -34,7 +34,6 @@ def road_tables(travel: Travel) -> dict[str, Any]:
             {
                 "first_period": len(periods),
                 "layer": base,
-                "speeds_up": any(period.factor > 1 for period in own),
                 "pace": int(FULL_PACE * ratio / max(1.0, *(period.factor for period in own))),
                 "steady": all(period.factor == 1 for period in own),
                 "layered": len(layers) > 1,

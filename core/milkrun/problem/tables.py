@@ -43,7 +43,6 @@ class Roads(Struct):
     layer: Int32  # the one that bounds and estimates use
     pace: Int32  # no journey takes less than pace / FULL_PACE of that layer's time
     steady: bool  # there are no speed factors
-    speeds_up: bool  # one is over 1, so the top speed may bind
     layered: bool  # distances change with the time of day
     top_speed: float  # metres a second
 

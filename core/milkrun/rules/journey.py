@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import ARRIVED, DAY, NEVER, NONE, Leg, Period
+from milkrun.problem.tables import ARRIVED, DAY, FULL_PACE, NEVER, NONE, Leg, Period
 from milkrun.rules import faults
 from milkrun.rules.breaks import spend
 from milkrun.rules.draft import TRAVEL, Draft, Duty, record
@@ -161,7 +161,7 @@ def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
     if leg.metres < 0:
         return breach(draft, faults.UNREACHABLE, NONE) if draft.aim.elastic else forbid(draft, faults.UNREACHABLE)
     base, steady, top_factor, event = leg.seconds, roads.steady, 1.0, draft.events[0]
-    if roads.speeds_up and base:
+    if roads.pace < FULL_PACE and base:  # the top speed can bind only where some factor is over 1
         top_factor = top_factor_on(draft, leg)
     if problem.minimum_travel and (
         (base if steady else _time_to_cover(draft, clock.now, base, top_factor)) < problem.minimum_travel

@@ -132,15 +132,9 @@ def may_pay(search: Search, summary: Summary, metres: int) -> bool:
 
 
 @inline
-def least_late(node: Node, task: Task) -> int:
-    """By how much the job's window misses the gap, even with no travel."""
-    return max(node.head_earliest + node.head_length - task.due, task.earliest + task.least_work - node.tail_latest)
-
-
-@inline
 def has_time(search: Search, node: Node, task: Task) -> bool:
-    """The job's window must overlap the gap, or miss it by what could be paid for."""
-    late = least_late(node, task)
+    """Even with no travel, the job needs its window to overlap the gap, or to miss it by what could be paid for."""
+    late = max(node.head_earliest + node.head_length - task.due, task.earliest + task.least_work - node.tail_latest)
     if late > search.traits.most_late:
         return False
     return late <= 0 or late * search.traits.least_late_value - search.aim.cram < search.placing.cutoff

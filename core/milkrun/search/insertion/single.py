@@ -15,7 +15,6 @@ from milkrun.search.insertion.fit import (
     is_bounded,
     is_too_late,
     keeps_place,
-    least_late,
     may_pay,
     may_serve,
     price,
@@ -24,7 +23,7 @@ from milkrun.search.insertion.fit import (
 )
 from milkrun.search.insertion.releases import set_out_when_ready
 from milkrun.search.insertion.room import has_room, has_room_at
-from milkrun.search.routes.segments import Hop, hop, hop_to
+from milkrun.search.routes.segments import hop, hop_to
 from milkrun.search.routes.sketches import may_sketch
 from milkrun.search.state.rng import any_of
 from milkrun.search.state.structs import HEAD, Search, head_of
@@ -114,22 +113,6 @@ def add_for_the_walk(search: Search, route: int, gap: int, job: int, value: floa
             _add_with_visit(search, route, gap, job, value, search.nodes[after].previous)
 
 
-@inline
-def _price_gap(search: Search, route: int, gap: int, job: int, there: Hop, onward: Hop) -> tuple[float, bool]:
-    node, summary, task = search.nodes[gap], search.summaries[route], search.problem.tasks[job]
-    passage = set_out(node)
-    if search.traits.releases and task.kind == DELIVER and task.ready > search.nodes[node.trip].earliest:
-        passage = set_out_when_ready(search, node, task.ready)
-    passage = call_at_job(search.problem, summary, passage, there, job, node.shift)
-    return price(search, route, summary, node, passage, onward)
-
-
-@entry
-def _price_gap_in_full(search: Search, route: int, gap: int, job: int, there: Hop, onward: Hop) -> tuple[float, bool]:
-    """A copy for the rarer rules, which lets the compiler leave their tests out of the usual one."""
-    return _price_gap(search, route, gap, job, there, onward)
-
-
 @entry
 def _try_gap(search: Search, route: int, gap: int, job: int) -> None:
     """This runs more than any other kernel, so the tests come cheapest first: distance, room, time, other rules."""
@@ -140,10 +123,11 @@ def _try_gap(search: Search, route: int, gap: int, job: int) -> None:
         return
     if is_bounded(search, summary) and needs_depot(task.kind) and not has_room(search, summary, node.trip, job):
         return
-    if problem.soft or problem.choosy or search.traits.releases:
-        value, exact = _price_gap_in_full(search, route, gap, job, there, onward)
-    else:
-        value, exact = _price_gap(search, route, gap, job, there, onward)
+    passage = set_out(node)
+    if search.traits.releases and task.kind == DELIVER and task.ready > search.nodes[node.trip].earliest:
+        passage = set_out_when_ready(search, node, task.ready)
+    passage = call_at_job(problem, summary, passage, there, job, node.shift)
+    value, exact = price(search, route, summary, node, passage, onward)
     if value >= search.placing.cutoff or blinks(search):
         return
     if exact and (node.supplied or task.kind != DELIVER):
@@ -177,17 +161,6 @@ def _try_ends(search: Search, route: int, job: int) -> None:
     _try_if_timely(search, route, search.nodes[last].previous if search.nodes[last].kind == DEPOT else last, job)
 
 
-@inline
-def _try_if_near(search: Search, route: int, gap: int, job: int, is_near: bool) -> None:
-    """`may_fit` is found without branches, as the processor cannot foretell them."""
-    node, task = search.nodes[gap], search.problem.tasks[job]
-    unbounded = not is_bounded(search, search.summaries[route])
-    may_have_time = unbounded | (least_late(node, task) <= search.traits.most_late)
-    may_fit = is_near & (node.seen != search.placing.stamp) & may_have_time
-    if may_fit and (not search.problem.soft or unbounded or has_time(search, node, task)):
-        _try_gap(search, route, gap, job)
-
-
 @entry
 def try_near_gaps(search: Search, job: int) -> None:
     """Beside the job's nearest neighbours, and at the ends of their routes and of a few that may be passing by.
@@ -196,7 +169,7 @@ def try_near_gaps(search: Search, job: int) -> None:
     """
     nodes, summaries = search.nodes, search.summaries
     route_of, neighbours = search.ledger.route_of, search.near.neighbours
-    settings, bonus = search.settings, search.aim.cram
+    task, settings, stamp, bonus = search.problem.tasks[job], search.settings, search.placing.stamp, search.aim.cram
     for rank in range(settings.neighbours):
         neighbour = neighbours[job, rank]
         route = route_of[neighbour.job]
@@ -204,12 +177,15 @@ def try_near_gaps(search: Search, job: int) -> None:
             continue
         summary, after = summaries[route], nodes[neighbour.job]
         before, cutoff = nodes[after.previous], search.placing.cutoff + bonus
+        unbounded = not is_bounded(search, summary)
         if rank >= settings.sure_neighbours and neighbour.metres * summary.per_metre > settings.reach * cutoff:
             break
         is_near = (2 * neighbour.metres - after.metres) * summary.per_metre < cutoff
-        _try_if_near(search, route, neighbour.job, job, is_near)
+        if is_near & (after.seen != stamp) & (unbounded | has_time(search, after, task)):
+            _try_gap(search, route, neighbour.job, job)
         is_near = (2 * neighbour.metres - before.metres) * summary.per_metre < cutoff
-        _try_if_near(search, route, after.previous, job, is_near)
+        if is_near & (before.seen != stamp) & (unbounded | has_time(search, before, task)):
+            _try_gap(search, route, after.previous, job)
     if search.used.count == 0:
         return
     for _ in range(settings.passing_routes):
