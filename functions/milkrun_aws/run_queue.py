@@ -7,7 +7,7 @@ corrected from them. So no failure can leave room held by a run that is over, or
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Literal
 
 from pydantic import Field
@@ -62,12 +62,14 @@ class RunQueue:
     def tickets(self) -> list[Ticket]:
         return (records.load(self._backend.records, Line, self._blank.id) or self._blank).tickets
 
-    def check_cap(self, caller: Caller, request_id: str | None) -> None:
-        """Raises a 429 if the key may start no more runs. A place that is held for `request_id` does not count."""
+    def check_cap(self, caller: Caller, claimed: Callable[[], str | None]) -> None:
+        """Raises a 429 if the key may start no more runs. A place that is held for the `claimed` id does not count."""
         own = [ticket.id for ticket in self.tickets() if ticket.owner == caller.key_id]
         if len(own) >= caller.max_runs:
             self.advance(own)
-            _refuse_if_full([ticket for ticket in self.tickets() if ticket.id != request_id], caller)
+            tickets = self.tickets()
+            request_id = claimed()  # after the tickets, as a twin of this call claims its id before it takes a place
+            _refuse_if_full([ticket for ticket in tickets if ticket.id != request_id], caller)
 
     def reserve(self, caller: Caller, request_id: str) -> None:
         """Holds a place for a run that is about to be stored. Raises a 429 if there is none."""

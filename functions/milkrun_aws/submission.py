@@ -82,7 +82,7 @@ def start_run(
     runs, queue = RunStore(backend), RunQueue(backend)
     once = Once(backend, caller.key_id, "run", idempotency_key, body)
     earlier = once.earlier()
-    run = (runs.get(earlier) if earlier else None) or _store_run(backend, caller, body, once, earlier, follows)
+    run = (runs.get(earlier) if earlier else None) or _store_run(backend, caller, body, once, follows)
     about_run(run.id)
     # From here the run is accepted, and if it cannot be started now a sweep will start it.
     with suppress(MilkrunError, *BACKEND_ERRORS):
@@ -124,9 +124,7 @@ def stop_run(backend: Backend, caller: Caller, request_id: object) -> Run:
     return run
 
 
-def _store_run(
-    backend: Backend, caller: Caller, body: bytes, once: Once, earlier: str | None, follows: Sequel | None
-) -> Run:
+def _store_run(backend: Backend, caller: Caller, body: bytes, once: Once, follows: Sequel | None) -> Run:
     runs, queue, content = RunStore(backend), RunQueue(backend), _receive(backend, caller, body)
     if isinstance(content, _LargeUpload):
         size, summary = size_before_reading(backend.settings), {}
@@ -135,7 +133,7 @@ def _store_run(
         size = size_of(request, len(content), backend.settings)
         summary = {"jobs": len(request.jobs), "plan_date": request.plan_date.isoformat()}
     refuse_if_out_of_time(backend, caller)
-    queue.check_cap(caller, earlier)
+    queue.check_cap(caller, once.earlier)
     prepare = isinstance(content, _LargeUpload) or size.workers > 1
     run = runs.new(
         once.claim(), caller.key_id, size, prepare=prepare, allowance=caller.allowance, follows=follows, **summary

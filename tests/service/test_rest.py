@@ -11,8 +11,10 @@ import requests
 from milkrun.schema import MilkrunError
 from milkrun_aws.ending import end_with_error
 from milkrun_aws.files import interim_file, new_result_file, request_file
+from milkrun_aws.idempotency import Once
 from milkrun_aws.limits import REPLY_BYTES, VALIDATE_BYTES
 from milkrun_aws.replies import Runs
+from milkrun_aws.run_queue import RunQueue
 from milkrun_aws.saved_plans import SavedPlan
 from milkrun_aws.sizing import Size
 from milkrun_aws.stored_messages import store_message
@@ -109,6 +111,19 @@ def test_calls_with_one_idempotency_key_start_one_run(service):
     assert code_of(api.call("POST", "/v2", BRIEF, **once)) == 409
     assert len(api.call("GET", "/v2/runs").json()["Runs"]) == 1
     assert code_of(api.call("POST", "/v2", TINY, headers={"Idempotency-Key": "x" * 256})) == 400
+
+
+def test_a_call_is_not_refused_for_the_place_that_its_twin_has_just_taken(server, monkeypatch):
+    api, body, claimed = Api.of_new_key(server, max_runs=1), json.dumps(TINY).encode(), []
+
+    def let_the_twin_overtake(backend, caller):
+        claimed.append(Once(backend, caller.key_id, "run", "order 17", body).claim())
+        RunQueue(backend).reserve(caller, claimed[0])
+
+    monkeypatch.setattr("milkrun_aws.submission.refuse_if_out_of_time", let_the_twin_overtake)
+    reply = api.call("POST", "/v2", body, headers={"Idempotency-Key": "order 17"}).json()
+    assert [reply.get("RequestId")] == claimed, reply
+    api.end(claimed[0])
 
 
 def test_health_needs_no_key(api):
