@@ -48,7 +48,7 @@ def test_the_search_over_sides_agrees_with_trying_them_all(seed):
 
 def is_cured(searcher):
     """By repacking alone, in a plan of two routes."""
-    search, packing, route_of = searcher.search, searcher.repacking, array(searcher.search.ledger.route_of)
+    search, packing, route_of = searcher.search, searcher.relief.packing, array(searcher.search.ledger.route_of)
     assert search.blame > 0
     packing.heat, packing.weight = 0.003, 1e-3 / searcher.unit
     for _ in range(30):

@@ -42,6 +42,8 @@ class Aim(Struct):
     elastic: bool  # blame measures how far the rules are strained, and not the penalties
     strain_a_minute: float  # and a kilometre. One typical job's worth of lateness or overload is a strain of 1
     strain_a_unit: Table[float]  # by quantity
+    strain_a_breach: float  # so that ending a breach is worth more than shrinking it
+    emphasis: Table[float]  # the factors on strain, in the rows that `emphasis.py` gives
     outsourcing: float  # on the UnplannedCost of jobs that are left
     calls: float  # so that a job is split no more than pays
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from milkrun.jit import inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
-from milkrun.rules.draft import Draft
+from milkrun.rules.draft import Aim, Draft
+from milkrun.rules.emphasis import load_row, row_of
 from milkrun.rules.faults import BREACH_BLAME, IMPOSSIBLE, RULE_PENALTY
 
 
@@ -16,6 +17,13 @@ def pay(draft: Draft, part: int, amount: float) -> None:
         draft.costs[part] += amount
 
 
+@inline
+def _strain_of(aim: Aim, fault: int, amount: float) -> float:
+    if amount == 0:
+        return faults.RIGID_STRAIN
+    return aim.strain_a_breach + (0.0 if fault == faults.OVERLOAD else amount * aim.strain_a_minute)
+
+
 @kernel
 def charge_penalty(draft: Draft, fault: int, stop: int, amount: float, penalty: float) -> None:
     route = draft.route
@@ -23,10 +31,8 @@ def charge_penalty(draft: Draft, fault: int, stop: int, amount: float, penalty: 
     route.penalty += penalty
     if not draft.aim.elastic:
         route.blame += penalty + BREACH_BLAME
-    elif amount == 0:
-        route.blame += faults.RIGID_STRAIN
     else:
-        route.blame += faults.LEAST_STRAIN + (0.0 if fault == faults.OVERLOAD else amount * draft.aim.strain_a_minute)
+        route.blame += _strain_of(draft.aim, fault, amount) * draft.aim.emphasis[row_of(draft, fault, stop)]
     if draft.recording and draft.violation_count < len(draft.violations):
         violation = draft.violations[draft.violation_count]
         violation.fault, violation.stop, violation.amount, violation.penalty = fault, stop, amount, penalty
@@ -50,7 +56,8 @@ def overrun(draft: Draft, fault: int, stop: int, seconds: int) -> None:
 def strain(draft: Draft, quantity: int, excess: float) -> None:
     """An overload counts the same on any vehicle, so that it can wander to the one that has room."""
     if draft.aim.elastic:
-        draft.route.blame += excess * draft.aim.strain_a_unit[quantity]
+        emphasis = draft.aim.emphasis[load_row(draft.problem, draft.route.shift)]
+        draft.route.blame += excess * draft.aim.strain_a_unit[quantity] * emphasis
 
 
 @inline

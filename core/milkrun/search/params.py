@@ -4,6 +4,8 @@ A *hop* is the value of a typical leg between neighbouring jobs. An *effort* is 
 Gains are from a few runs on a few instances, so small ones may be noise. A *point* is a percent of the best known cost.
 """
 
+from typing import NamedTuple
+
 # Neighbours
 LISTED_NEIGHBOURS = 128  # enough to reach several routes around a job, at 1 KB a job
 SCALE_NEIGHBOURS = 10  # a hop is the mean leg to these
@@ -149,27 +151,44 @@ STOP_MOVE_REACH = 3  # positions
 
 # Making room. Only here does the search pass through overloaded or late plans. An adaptive price on overloads in the
 # whole annealing gains 0.2 points on some tight instances, and loses as much on others.
-SQUEEZE_SHARES = (0.15, 0.6)  # of a round: at first, and if few jobs are then out, as those outrank any cost
+SQUEEZE_SHARES = (0.15, 0.8)  # of a round: at first, and if few jobs are then out, as those outrank any cost
 PRICED_SQUEEZE_SHARE = 0.05  # of a round, after which lateness within its limit is free
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
-FIRST_TURN, TURN_GROWTH = 0.02, 1.4  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
-SQUEEZING_TURN = 0.5  # of a turn of relief, which gains more from its length
+FIRST_TURN, TURN_GROWTH = 0.02, 1.8  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
+SQUEEZING_TURN = 0.15  # of a turn of relief, which gains more from its length
 MOST_FORCED = 100  # with more jobs out the fleet is too small, unless roads are what they lack
 SHORT_CUT = 0.9  # of the direct way; rounding alone never saves this much
 MOST_BASES, MOST_WAYS = 50, 1000  # places, in looking for short cuts
 SMALL_ROUTE_SHAKE = 1.5  # so that the route given up is not always the same
-RELIEF_HEATS = (0.12, 0.003)  # in strain. More heat melts a good plan, and an exact fit needs the cold end
-RELIEF_COST_HEAT = 3.0  # hops: enough to keep the routes compact
+
+
+class Regime(NamedTuple):
+    """How relief goes about its work. Heats are in strain, and each turn draws from the ranges."""
+
+    heats: tuple[float, float]  # at the start and at the end
+    cost_heats: tuple[float, float]  # in hops
+    load_factors: tuple[float, float]  # on the strain of an overload
+    breach: float  # the least strain
+    trip_share: float  # these three are as in `Relief`
+    dealing_rate: float
+    emphasis_rise: float
+
+
+# More heat melts a good plan, and an exact fit needs the cold end.
+USUAL_RELIEF = Regime((0.12, 0.003), (3, 10), (1, 1), 0.005, trip_share=0.7, dealing_rate=0.5, emphasis_rise=0.1)
+# Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
+TIMED_RELIEF = Regime((0.06, 0.04), (4, 4), (0.15, 1), 0.05, trip_share=0.8, dealing_rate=1.0, emphasis_rise=0.6)
+EMPHASIS_INTERVAL, EMPHASIS_FADE = 12, 0.004  # iterations, and the share lost in them
+EMPHASIS_KEPT = 0.7  # from one turn to the next, as the same jobs are hard each time
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
 RELIEF_WORK = 240  # in proposals: an iteration takes about as long as one of the annealing
 DRAFTED_TRADE_WORK, WALK_WORK = 2, 15  # in proposals
-STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.6, 0.2
+STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.5, 0.2
 GOODS_SWAP_RATE = 0.2  # of trades, where vehicles have compartments
 TRADE_REACH = 60  # neighbours
 LONGEST_TRADE = 3  # stops
 
 # Repacking two trips
-REPACKING_SHARE = 0.5  # of the work of relief. A quarter, or four fifths, does as well
 REPACKING_WORK, STEPS_A_PROPOSAL = 20, 12  # in proposals: for setting one up, and for its steps
 STRAINED_PAIR_RATE = 0.125  # that both trips are strained: one may have the room that the other lacks
 FEWEST_PARCELS, MOST_PARCELS = 6, 20  # a few suit tight windows, and an exact fit of three quantities needs many
@@ -178,6 +197,14 @@ MOST_HOLDS = 8
 SHARES_DRAWN = 24  # ways to give out the compartments
 PARCEL_SHAKE = 2.0  # times the heat, so that the answer for two trips is not always the same
 MISFIT_TRUST = 0.5  # the bounds still hold the jobs that leave, so they overstate lateness
+
+# Dealing two trips
+MOST_CARDS = 256
+FEWEST_FREE_CARDS, MOST_FREE_CARDS = 24, 44  # with 16, a third fewer tight requests are planned in full
+MOST_DEALING_STEPS = 5000
+CARD_SHAKE = 0.7  # of a typical job's time, so that stops which are close in time may change their order
+CARDS_LOOKED_BACK = 24  # for the nearest place that a card may be reached from
+SHARES_KEPT = 3  # ways to give out each vehicle's compartments
 
 # Tidying
 EQUAL_VALUE = 1e-10  # hops: above rounding, and below a tie-break

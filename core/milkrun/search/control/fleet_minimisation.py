@@ -28,7 +28,6 @@ from milkrun.search.params import (
     NEAR_MISS,
     NEAR_MISS_JOBS,
     PRICED_SQUEEZE_SHARE,
-    RELIEF_HEATS,
     SMALL_ROUTE_SHAKE,
     SQUEEZE_SHARES,
     SQUEEZING_HEAT,
@@ -82,7 +81,7 @@ class RoomMaker:
             searcher.force(hopeful if all_at_once else [one])
 
         threads.each(force)
-        for _, heat in Cooling(seconds, *RELIEF_HEATS).steps(self.timer):
+        for _, heat in Cooling(seconds, *threads.searchers[0].regime.heats).steps(self.timer):
             threads.epoch(seconds, heat, step=Searcher.relieve)
             is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
             if is_relieved or not self.watch(fixed(solution)):

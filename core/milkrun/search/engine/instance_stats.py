@@ -61,6 +61,7 @@ class InstanceStats:
             bulk=self._bulk(),
             by_place=np.argsort(self.jobs.place, kind="stable"),
         )
+        self.strain_a_minute, self.strain_a_unit = self._strain_rates()
         self.weigh_fleet(Route.zeros(0))
         hours = array(problem.hours)
         self.is_plain = bool(self.rules.plain.all() and (hours.calm >= hours.allowed).all())
@@ -77,11 +78,11 @@ class InstanceStats:
                 bulk[tied] = np.maximum(bulk[tied], shares[tied].sum(axis=0).max())
         return 1000 * bulk
 
-    def _strain_rates(self) -> dict[str, Any]:
-        """The fields of an Aim that make a typical job's time, or load, a strain of 1."""
+    def _strain_rates(self) -> tuple[float, Any]:
+        """Those that make a typical job's time, or load, a strain of 1."""
         amounts, minutes = array(self.model.problem.amounts), (self.hop_seconds + self.jobs.least_work.mean()) / 60
         sizes = amounts.sum(axis=0, dtype=float) / np.maximum((amounts > 0).sum(axis=0), 1)
-        return {"strain_a_minute": 1 / max(minutes, 1 / 60), "strain_a_unit": 1 / np.maximum(sizes, 1)}
+        return 1 / max(minutes, 1 / 60), 1 / np.maximum(sizes, 1)
 
     def weigh_fleet(self, routes: Any) -> None:
         """Scales come from the vehicles and drivers that do the work, so that a dear spare changes nothing."""
@@ -171,7 +172,7 @@ class InstanceStats:
             "calls": slight,
             "easing": 0.0,
             "painstaking": problem.jobs <= THOROUGH_JOBS,
-            **self._strain_rates(),
+            "strain_a_minute": self.strain_a_minute,
             "lateness": direction * slight / 100,
             "load_rank": slight / 100 / DAY,
             "cram": CRAM_BONUS * unit + float(np.max(self.remoteness)) * unit / self.hop_metres

@@ -11,16 +11,25 @@ from milkrun.jit import array
 from milkrun.problem.numbering import night_task
 from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
+from milkrun.rules.emphasis import new_emphasis
+from milkrun.search.dealing.structs import new_deal
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.outlining import new_outlines
 from milkrun.search.engine.settings import settings_for
 from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, IF_LEGAL, UNDER_STRAIN
 from milkrun.search.operators.annealing import anneal, drop_bundle, place_job
-from milkrun.search.operators.relief import eject, relieve
+from milkrun.search.operators.relief import Relief, eject, relieve
 from milkrun.search.operators.tidying import join_calls, keep_seed_vehicles, prefer_shifts, straighten_routes
 from milkrun.search.outlines.structs import Outlines
-from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
-from milkrun.search.repacking.structs import Repacking, new_repacking
+from milkrun.search.params import (
+    EMPHASIS_KEPT,
+    LEAST_SHAKE,
+    MOST_CANDIDATES,
+    POLISHING_PASSES,
+    TIMED_RELIEF,
+    USUAL_RELIEF,
+)
+from milkrun.search.repacking.structs import new_repacking
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
 from milkrun.search.solutions.solution import Solution
@@ -126,7 +135,7 @@ class Searcher:
     def __init__(self, stats: InstanceStats, objective: Objective, random: np.random.Generator) -> None:
         self.stats, self.problem, self.random = stats, stats.model.problem, random
         problem, jobs, shifts = self.problem, self.problem.jobs, len(self.problem.shifts)
-        ledger, self.aim = new_ledger(problem), Aim()
+        ledger, self.aim = new_ledger(problem), Aim(emphasis=new_emphasis(problem))
         self._drafts = new_draft(problem, ledger, self.aim), new_draft(problem, ledger, self.aim)
         self.settings, self.snapshot = settings_for(stats), new_snapshot(problem)
         self.search = Search(
@@ -147,7 +156,7 @@ class Searcher:
             **{name: new_index_set(jobs) for name in ("unplanned", "outsourced", "movable", "moved")},
             **_plan_tables(problem),
         )
-        self.unit = 1.0
+        self.unit, self.regime = 1.0, TIMED_RELIEF if stats.timed else USUAL_RELIEF
         recount(self.search)
 
     @cached_property
@@ -155,23 +164,25 @@ class Searcher:
         return new_outlines(self.stats, self.search.traits, _node_count(self.problem))
 
     @cached_property
-    def repacking(self) -> Repacking:
-        return new_repacking(self.problem)
+    def relief(self) -> Relief:
+        return Relief(packing=new_repacking(self.problem), deal=new_deal(self.problem))
 
     def anneal(self, signal: Signal, iterations: int, hops: float) -> None:
         anneal(self.search, self.outlines, signal, iterations, hops * self.unit)
 
     def relieve(self, signal: Signal, iterations: int, heat: float) -> None:
-        relieve(self.search, self.repacking, signal, iterations, heat)
+        relieve(self.search, self.relief, signal, iterations, heat)
 
     def suit_routes(self, are_long: bool, outline_rate: float = 0.0) -> None:
         self.settings = self.search.settings = settings_for(self.stats, are_long, outline_rate)
 
+    def _stop_blinking(self) -> None:
+        self.settings.blink_rate, self.search.placing.until_blink = 0.0, 0
+
     def look_everywhere(self, walks: int) -> None:
         """Has each job tried in every gap, with that many walks. `suit_routes` undoes it."""
-        settings = self.settings
-        settings.thorough, settings.blink_rate, self.search.placing.until_blink = True, 0.0, 0
-        settings.walks_failed = settings.failures_per_route = walks
+        self._stop_blinking()
+        self.settings.thorough, self.settings.walks_failed, self.settings.failures_per_route = True, walks, walks
 
     def forget(self, job: int) -> None:
         """Another job has been written in its row, so what is remembered of its packings must not be found."""
@@ -244,10 +255,23 @@ class Searcher:
         ).tolist():
             drop_bundle(self.search, job)
 
+    def _suit_relief(self) -> None:
+        """No one balance of load, time and cost suits all requests, so each turn draws its own."""
+        regime = self.regime
+        load_factor, self.relief.cost_heat = np.exp(
+            self.random.uniform(*np.log([regime.load_factors, regime.cost_heats]).T)
+        )
+        self.aim.strain_a_unit, self.aim.strain_a_breach = load_factor * self.stats.strain_a_unit, regime.breach
+        self.relief.trip_share, self.relief.dealing_rate = regime.trip_share, regime.dealing_rate
+        self.relief.emphasis_rise = regime.emphasis_rise
+        self.aim.emphasis = 1 + EMPHASIS_KEPT * (array(self.aim.emphasis) - 1)
+
     def force(self, jobs: list[int]) -> None:
         """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
         array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
         self.aim.elastic = True
+        self._stop_blinking()  # or one of a row of jobs would be out of its place
+        self._suit_relief()
         waiting, place = np.array(jobs), max(self.random.choice(self.stats.vehicles.start), 0)
         while len(waiting):  # from each to the nearest, which threads a one-way system
             metres = self.stats.model.travel.legs[self.stats.layer, place, self.stats.jobs.place[waiting], METRES]

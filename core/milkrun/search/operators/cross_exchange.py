@@ -86,7 +86,7 @@ def _least_lateness(search: Search, draft: Draft) -> float:
     if not (search.aim.elastic and search.traits.timed):
         return 0.0
     head = search.nodes[head_of(search, draft.route.shift)]
-    place, now, late = head.place, head.head_earliest + head.head_length, 0
+    place, now, late = head.place, head.head_earliest + head.head_length, 0.0
     for index in range(draft.count):
         task = problem.tasks[draft.stops[index].task]
         if task.kind == NIGHT or task.locked:
@@ -94,7 +94,8 @@ def _least_lateness(search: Search, draft: Draft) -> float:
         if is_job_kind(task.kind):
             seconds = hop(problem, summary, place, task.place).seconds
             now = max(now + (0 if seconds == NO_ROAD else seconds), task.earliest)
-            place, late, now = task.place, late + max(now - task.latest, 0), now + task.least_work
+            late += max(now - task.latest, 0) * search.aim.emphasis[draft.stops[index].task]
+            place, now = task.place, min(now, task.latest) + task.least_work
     return late * search.aim.strain_a_minute / 60
 
 

@@ -8,25 +8,28 @@ from __future__ import annotations
 
 import math
 
-from milkrun.jit import entry, inline, kernel
+from milkrun.jit import Struct, entry, inline, kernel
 from milkrun.problem.numbering import is_job, is_within_day, needs_depot
 from milkrun.problem.tables import CHARGE, DELIVER, DEPOT, NONE
 from milkrun.rules import faults
+from milkrun.rules.emphasis import load_row
 from milkrun.rules.walk import walk
+from milkrun.search.dealing.structs import Deal
 from milkrun.search.insertion.tied import list_company
 from milkrun.search.operators.cross_exchange import begin_trade, conclude, only_strains, traded_draft, try_trade
+from milkrun.search.operators.emphasis import shift_emphasis
 from milkrun.search.operators.recreate import drop_incomplete_bundles
+from milkrun.search.operators.redeal import try_dealing
 from milkrun.search.operators.repack import try_repacking
 from milkrun.search.operators.route_moves import change_route
 from milkrun.search.operators.string_removal import is_movable, take_out_partners
 from milkrun.search.params import (
     DRAFTED_TRADE_WORK,
+    EMPHASIS_INTERVAL,
     FAR_TRADE_RATE,
     GOODS_SWAP_RATE,
     LONGEST_TRADE,
-    RELIEF_COST_HEAT,
     RELIEF_WORK,
-    REPACKING_SHARE,
     REPACKING_WORK,
     STEPS_A_PROPOSAL,
     STRAINED_PAIR_RATE,
@@ -44,6 +47,17 @@ from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, Signal, head_o
 
 RELOCATE, RELOAD, SWAP, SWAP_TAILS, SWAP_TRIPS, MOVE_TRIP, DROP_VISIT, CHANGE_ROUTE, SWAP_GOODS = range(9)
 TRADES = tuple(kind for kind, weight in enumerate(TRADE_WEIGHTS) for _ in range(weight))
+
+
+class Relief(Struct):
+    """The working room of relief, and its settings for one turn. `params.py` has the values."""
+
+    packing: Repacking
+    deal: Deal
+    cost_heat: float  # in hops: the more, the less compact the routes are kept
+    trip_share: float  # of the work: what goes to pairs of whole trips, and not to trades
+    dealing_rate: float  # that such a pair is dealt, and not repacked
+    emphasis_rise: float
 
 
 @kernel
@@ -172,7 +186,8 @@ def _overload(search: Search, route: int, quantity: int, added: int) -> float:
     if summary.only_trip == NONE:
         return 0.0
     room = search.problem.room[summary.kind, quantity]
-    return max(search.delivered[summary.only_trip, quantity] + added - room, 0) * search.aim.strain_a_unit[quantity]
+    rate = search.aim.strain_a_unit[quantity] * search.aim.emphasis[load_row(search.problem, route)]
+    return max(search.delivered[summary.only_trip, quantity] + added - room, 0) * rate
 
 
 @kernel
@@ -228,33 +243,39 @@ def _trade(search: Search, heat: float, weight: float) -> int:
 
 
 @inline
-def _repack(search: Search, packing: Repacking) -> int:
+def _rework_trips(search: Search, relief: Relief) -> int:
     """Returns the work that it took, but for walks."""
     job, joins_strains = _any_job(search), uniform(search) < STRAINED_PAIR_RATE
     other = _job_of(search, any_of(search, search.scratch.strained)) if joins_strains else _job_near(search, job)
-    if not (is_movable(search, job) and is_movable(search, other)):
+    is_a_pair = search.ledger.route_of[job] != search.ledger.route_of[other]
+    if not (is_a_pair and is_movable(search, job) and is_movable(search, other)):
         return 1
-    if search.ledger.route_of[job] == search.ledger.route_of[other] or not needs_depot(search.nodes[job].kind):
-        return 1
-    if try_repacking(search, packing, job, other):
+    if uniform(search) < relief.dealing_rate or not needs_depot(search.nodes[job].kind):
+        is_made = try_dealing(search, relief.packing, relief.deal, job, other)
+    else:
+        is_made = try_repacking(search, relief.packing, job, other)
+    if is_made:
         _list_strained(search)
-    return REPACKING_WORK + packing.work // STEPS_A_PROPOSAL
+    return REPACKING_WORK + relief.packing.work // STEPS_A_PROPOSAL
 
 
 @entry
-def relieve(search: Search, packing: Repacking, signal: Signal, iterations: int, heat: float) -> None:
-    """Anneals the strain, until there is none. Trades and repacking share the work."""
-    strained, work, repacking_work = _list_strained(search), 0, 0
-    packing.heat, packing.weight = heat, heat / (RELIEF_COST_HEAT * search.traits.hop)
+def relieve(search: Search, relief: Relief, signal: Signal, iterations: int, heat: float) -> None:
+    """Anneals the strain, until there is none. Trades and pairs of trips share the work."""
+    strained, packing, work, trip_work = _list_strained(search), relief.packing, 0, 0
+    packing.heat, packing.weight = heat, heat / (relief.cost_heat * search.traits.hop)
     for iteration in range(iterations):
         if signal.halt or strained.count == 0:
             break
         search.record.iterations += 1
         while work < RELIEF_WORK * (iteration + 1) and strained.count:
-            repacks, walks = repacking_work < REPACKING_SHARE * work, search.draft.walks + search.kept.walks
-            took = _repack(search, packing) if repacks else _trade(search, heat, packing.weight)
+            takes_trips, walks = trip_work < relief.trip_share * work, search.draft.walks + search.kept.walks
+            took = _rework_trips(search, relief) if takes_trips else _trade(search, heat, packing.weight)
             took += WALK_WORK * (search.draft.walks + search.kept.walks - walks)
-            work, repacking_work = work + took, repacking_work + took * repacks
+            work, trip_work = work + took, trip_work + took * takes_trips
+        if relief.emphasis_rise and search.record.iterations % EMPHASIS_INTERVAL == 0:
+            shift_emphasis(search, relief.emphasis_rise)
+            _list_strained(search)
     signal.halt = True
 
 

@@ -61,6 +61,8 @@ def _best_position(search: Search, packing: Repacking, side: int, draft: Draft, 
     for position in range(packing.first_stop, packing.end_stop + 1):
         if packing.first_stop < position < packing.end_stop and _parts_company(search.problem, draft, position):
             continue
+        if position < packing.end_stop and search.problem.tasks[draft.stops[position].task].first_drop:
+            continue
         misfit = _misfit(search, packing, side, draft, position, job)
         if misfit < least:
             best, least = position, misfit

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
-from milkrun.problem.tables import NONE, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
+from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
+from milkrun.rules.emphasis import load_row
 from milkrun.search.params import MOST_HOLDS, SHARES_DRAWN
 from milkrun.search.repacking.structs import AMPLE, TIME, Repacking, measure_of
 from milkrun.search.routes.segments import head_segment, join, tail_segment
@@ -46,6 +47,11 @@ def _spare_time(search: Search, packing: Repacking, side: int) -> int:
     return spare if search.traits.timed else min(spare, day.latest - day.earliest)
 
 
+@inline
+def _counts(packing: Repacking, kind: int) -> bool:
+    return kind == packing.kind or (packing.kind == NONE and kind in (DELIVER, COLLECT, PICKUP))
+
+
 @entry
 def count_loads(search: Search, packing: Repacking) -> bool:
     """False if the trips have too many holds."""
@@ -53,10 +59,11 @@ def count_loads(search: Search, packing: Repacking) -> bool:
     for side in range(2):
         for measure in range(len(packing.rates)):
             packing.loads[side, measure] = 0
+        packing.emphasis[side] = search.aim.emphasis[load_row(problem, packing.routes[side])]
         packing.room[side, TIME] = _spare_time(search, packing, side)
         job = search.nodes[packing.trips[side]].next
         while search.nodes[job].trip == packing.trips[side] != job:
-            if search.nodes[job].kind == packing.kind:
+            if _counts(packing, search.nodes[job].kind):
                 hold = hold_of(search, packing, job)
                 if hold == NONE:
                     return False
@@ -72,7 +79,7 @@ def count_loads(search: Search, packing: Repacking) -> bool:
 
 
 @kernel
-def _draw_share(search: Search, packing: Repacking, side: int) -> None:
+def draw_share(search: Search, packing: Repacking, side: int) -> None:
     """Gives each hold a compartment while they last, and the rest to any."""
     problem, holds = search.problem, packing.hold_count
     vehicle, first = problem.vehicles[search.summaries[packing.routes[side]].vehicle], below(search, holds)
@@ -100,8 +107,8 @@ def share_room(search: Search, packing: Repacking) -> float:
     """Keeps one of the best of a few shares. Returns the strain that no repacking can then avoid."""
     least, kept = UNBOUNDED, 0.0
     for _ in range(SHARES_DRAWN if packing.hold_count > 1 else 1):
-        _draw_share(search, packing, 0)
-        _draw_share(search, packing, 1)
+        draw_share(search, packing, 0)
+        draw_share(search, packing, 1)
         strain = 0.0
         for measure in range(1, packing.measure_count):
             strain += packing.rates[measure] * _excess(packing, measure)

@@ -18,7 +18,7 @@ from milkrun.search.state.structs import UNBOUNDED, Search
 @inline
 def _may_move(search: Search, packing: Repacking, side: int, job: int) -> bool:
     problem, task, route = search.problem, search.problem.tasks[job], packing.routes[1 - side]
-    if task.kind != packing.kind or task.locked or search.nodes[job].trip != packing.trips[side]:
+    if task.kind != packing.kind or task.locked or task.first_drop or search.nodes[job].trip != packing.trips[side]:
         return False
     summary, day = search.summaries[route], problem.shifts[search.nodes[packing.trips[1 - side]].shift].day
     if not problem.team_suits_job[task.driver_rule, search.routes[route].team]:

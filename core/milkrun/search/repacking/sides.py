@@ -15,13 +15,12 @@ def _load(packing: Repacking, number: int, side: int, sign: int) -> None:
 @inline
 def _strain_with(packing: Repacking, number: int, side: int) -> float:
     """If the parcel took that side. Later parcels can only add to it."""
-    strain = 0.0
+    strain, own, other = 0.0, packing.emphasis[side], packing.emphasis[1 - side]
     for measure in range(packing.measure_count):
-        excess = max(
-            packing.loads[side, measure] + packing.sizes[number, side, measure] - packing.room[side, measure], 0
-        )
-        excess += max(packing.loads[1 - side, measure] - packing.room[1 - side, measure], 0)
-        strain += packing.rates[measure] * max(excess, packing.least_excess[measure])
+        load = packing.loads[side, measure] + packing.sizes[number, side, measure]
+        excess = own * max(load - packing.room[side, measure], 0)
+        excess += other * max(packing.loads[1 - side, measure] - packing.room[1 - side, measure], 0)
+        strain += packing.rates[measure] * max(excess, min(own, other) * packing.least_excess[measure])
     return strain
 
 

@@ -38,11 +38,12 @@ class Repacking(Struct):
     trips: Table[Int32]  # by side: the node that starts it
     heat: float  # in strain
     weight: float  # of value, in strain
-    kind: int  # DELIVER or COLLECT: the jobs that count
+    kind: int  # DELIVER or COLLECT: the jobs that count; NONE if all goods do
     hold_count: int
     goods: Table[Int32]  # by hold: its first stock type
     measure_count: int
     rates: Table[float]  # by measure: the strain of a unit too many
+    emphasis: Table[float]  # by side: the factor on those rates
     loads: Grid[int]  # side, measure
     room: Grid[int]  # side, measure
     tried_room: Grid[int]
@@ -64,6 +65,7 @@ def new_repacking(problem: Problem) -> Repacking:
     return Repacking(
         routes=np.zeros(2),
         trips=np.zeros(2),
+        emphasis=np.ones(2),
         goods=np.zeros(MOST_HOLDS),
         rates=np.zeros(measures),
         **{name: np.zeros((2, measures)) for name in ("loads", "room", "tried_room")},

@@ -1,0 +1,1 @@
+"""Shuffling two trips together in the order of time, and dealing their stops out afresh."""
