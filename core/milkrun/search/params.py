@@ -178,6 +178,9 @@ class Regime(NamedTuple):
 USUAL_RELIEF = Regime((0.12, 0.003), (3, 10), (1, 1), 0.005, trip_share=0.7, dealing_rate=0.5, emphasis_rise=0.1)
 # Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
 TIMED_RELIEF = Regime((0.06, 0.04), (4, 4), (0.15, 1), 0.05, trip_share=0.8, dealing_rate=1.0, emphasis_rise=0.6)
+# An exact fit of several quantities needs jobs from all over the map. That makes a dear plan, so it is tried late.
+EXACT_RELIEF = Regime((0.03, 0.005), (30, 300), (1, 1), 0.03, trip_share=0.85, dealing_rate=0.1, emphasis_rise=0.02)
+EXACT_RELIEF_FROM, EXACT_RELIEF_RATE = 3, 0.5  # turns that gained nothing, and the share of those after them
 EMPHASIS_INTERVAL, EMPHASIS_FADE = 12, 0.004  # iterations, and the share lost in them
 EMPHASIS_KEPT = 0.7  # from one turn to the next, as the same jobs are hard each time
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
@@ -187,6 +190,10 @@ STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.5, 0.2
 GOODS_SWAP_RATE = 0.2  # of trades, where vehicles have compartments
 TRADE_REACH = 60  # neighbours
 LONGEST_TRADE = 3  # stops
+FLEET_SHARING_RATE = 0.5  # of turns. It looks only at loads, so it harms a fleet that is short of time too
+FLEET_SHARING_HEAT = 0.3  # in strain. At three times this it takes ten times as long
+FLEET_MOVE_INTERVAL, FLEET_MOVE_HEAT = 5000, 30.0  # a family seldom needs another number of vehicles
+FLEET_SHARING_WORK = 60  # proposals for each iteration of the turn that follows
 
 # Repacking two trips
 REPACKING_WORK, STEPS_A_PROPOSAL = 20, 12  # in proposals: for setting one up, and for its steps

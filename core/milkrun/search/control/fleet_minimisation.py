@@ -22,7 +22,12 @@ from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
 from milkrun.search.params import (
+    EXACT_RELIEF,
+    EXACT_RELIEF_FROM,
+    EXACT_RELIEF_RATE,
     FIRST_TURN,
+    FLEET_SHARING_RATE,
+    FLEET_SHARING_WORK,
     GLANCE_JOBS,
     MOST_FORCED,
     NEAR_MISS,
@@ -32,7 +37,10 @@ from milkrun.search.params import (
     SQUEEZE_SHARES,
     SQUEEZING_HEAT,
     SQUEEZING_TURN,
+    TIMED_RELIEF,
     TURN_GROWTH,
+    USUAL_RELIEF,
+    Regime,
 )
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
@@ -71,17 +79,26 @@ class RoomMaker:
             searcher.search.mode.squeezing = False
         return [plan for searcher in searchers for plan in (searcher.solution(), searcher.best())]
 
-    def _relieve(self, solution: Solution, hopeful: list[int], seconds: float, all_at_once: bool) -> list[Solution]:
+    def _regime(self, failed_turns: int) -> Regime:
+        if self.threads.searchers[0].stats.timed:
+            return TIMED_RELIEF
+        is_exact = failed_turns >= EXACT_RELIEF_FROM and self.threads.random.random() < EXACT_RELIEF_RATE
+        return EXACT_RELIEF if is_exact else USUAL_RELIEF
+
+    def _relieve(
+        self, solution: Solution, hopeful: list[int], seconds: float, regime: Regime, all_at_once: bool
+    ) -> list[Solution]:
         """Ends as soon as a thread has no strain left."""
-        threads = self.threads
+        threads, proposals = self.threads, int(FLEET_SHARING_WORK * self.timer.rate * seconds)
         self._begin(solution, tracking=False)
 
         def force(_number: int, searcher: Searcher) -> None:
             one = hopeful[int(searcher.random.integers(len(hopeful), size=2).min())]
-            searcher.force(hopeful if all_at_once else [one])
+            shares_fleet = searcher.random.random() < FLEET_SHARING_RATE
+            searcher.force(hopeful if all_at_once else [one], regime, proposals * shares_fleet)
 
         threads.each(force)
-        for _, heat in Cooling(seconds, *threads.searchers[0].regime.heats).steps(self.timer):
+        for _, heat in Cooling(seconds, *regime.heats).steps(self.timer):
             threads.epoch(seconds, heat, step=Searcher.relieve)
             is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
             if is_relieved or not self.watch(fixed(solution)):
@@ -90,7 +107,7 @@ class RoomMaker:
 
     def _make_room(self, solution: Solution, soon: float, at_last: float) -> Solution:
         """Goes on past `soon` only while few jobs are out. A turn that gains nothing makes the next ones longer."""
-        seconds = FIRST_TURN * max(self.threads.problem.jobs / GLANCE_JOBS, 1)
+        seconds, failed_turns = FIRST_TURN * max(self.threads.problem.jobs / GLANCE_JOBS, 1), 0
         few = max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS)
         for turn in count():
             hopeful = self.prospects.hopeful(solution)
@@ -101,9 +118,12 @@ class RoomMaker:
             if turn % 2 or crowded_out > MOST_FORCED:
                 found = self._squeeze(solution, min(SQUEEZING_TURN * seconds, left))
             else:
-                found = self._relieve(solution, hopeful, min(seconds, left), all_at_once=turn % 4 == 0)
+                found = self._relieve(
+                    solution, hopeful, min(seconds, left), self._regime(failed_turns), all_at_once=turn % 4 == 0
+                )
             best = min(found, key=lambda plan: (self._standing(plan), self.objective.score(plan, self.weights)))
-            seconds *= 1.0 if self._standing(best) < self._standing(solution) else TURN_GROWTH
+            if self._standing(best) >= self._standing(solution):
+                seconds, failed_turns = TURN_GROWTH * seconds, failed_turns + 1
             solution = min(best, solution, key=self._standing)
         for searcher in self.threads.searchers:
             searcher.search.mode.most_routes = NEVER

@@ -13,6 +13,7 @@ from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
 from milkrun.rules.emphasis import new_emphasis
 from milkrun.search.dealing.structs import new_deal
+from milkrun.search.engine.families import share_fleet
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.outlining import new_outlines
 from milkrun.search.engine.settings import settings_for
@@ -26,8 +27,8 @@ from milkrun.search.params import (
     LEAST_SHAKE,
     MOST_CANDIDATES,
     POLISHING_PASSES,
-    TIMED_RELIEF,
     USUAL_RELIEF,
+    Regime,
 )
 from milkrun.search.repacking.structs import new_repacking
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
@@ -156,7 +157,7 @@ class Searcher:
             **{name: new_index_set(jobs) for name in ("unplanned", "outsourced", "movable", "moved")},
             **_plan_tables(problem),
         )
-        self.unit, self.regime = 1.0, TIMED_RELIEF if stats.timed else USUAL_RELIEF
+        self.unit = 1.0
         recount(self.search)
 
     @cached_property
@@ -255,9 +256,8 @@ class Searcher:
         ).tolist():
             drop_bundle(self.search, job)
 
-    def _suit_relief(self) -> None:
+    def _suit_relief(self, regime: Regime) -> None:
         """No one balance of load, time and cost suits all requests, so each turn draws its own."""
-        regime = self.regime
         load_factor, self.relief.cost_heat = np.exp(
             self.random.uniform(*np.log([regime.load_factors, regime.cost_heats]).T)
         )
@@ -266,18 +266,23 @@ class Searcher:
         self.relief.emphasis_rise = regime.emphasis_rise
         self.aim.emphasis = 1 + EMPHASIS_KEPT * (array(self.aim.emphasis) - 1)
 
-    def force(self, jobs: list[int]) -> None:
-        """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
-        array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
-        self.aim.elastic = True
-        self._stop_blinking()  # or one of a row of jobs would be out of its place
-        self._suit_relief()
-        waiting, place = np.array(jobs), max(self.random.choice(self.stats.vehicles.start), 0)
-        while len(waiting):  # from each to the nearest, which threads a one-way system
+    def _thread(self, waiting: Any) -> None:
+        """From each job to the nearest, which threads a one-way system."""
+        place = max(self.random.choice(self.stats.vehicles.start), 0)
+        while len(waiting):
             metres = self.stats.model.travel.legs[self.stats.layer, place, self.stats.jobs.place[waiting], METRES]
             nearest = int(np.argmin(np.where(metres < 0, np.inf, metres)))
             place_job(self.search, int(waiting[nearest]), UNDER_STRAIN)
             place, waiting = self.stats.jobs.place[waiting[nearest]], np.delete(waiting, nearest)
+
+    def force(self, jobs: list[int], regime: Regime = USUAL_RELIEF, sharing_proposals: int = 0) -> None:
+        """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
+        array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
+        self.aim.elastic = True
+        self._stop_blinking()  # or one of a row of jobs would be out of its place
+        self._suit_relief(regime)
+        for batch in share_fleet(self.search, np.array(jobs, int), sharing_proposals):
+            self._thread(batch)
 
     def end_strain(self) -> Solution:
         """Undoes `force`, and keeps as many jobs as the rules allow."""

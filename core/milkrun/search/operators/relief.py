@@ -38,6 +38,7 @@ from milkrun.search.params import (
     TRADE_WEIGHTS,
     WALK_WORK,
 )
+from milkrun.search.repacking.holds import may_share
 from milkrun.search.repacking.structs import Repacking
 from milkrun.search.routes.edit import repair_all, take_out
 from milkrun.search.state.index_set import IndexSet, add, empty
@@ -87,6 +88,15 @@ def _job_near(search: Search, job: int) -> int:
     if search.near.listed == 0 or uniform(search) < FAR_TRADE_RATE:
         return any_of(search, search.movable)
     return search.near.neighbours[job, below(search, 1 + below(search, min(search.near.listed, TRADE_REACH)))].job
+
+
+@inline
+def _may_meet(search: Search, job: int, other: int) -> bool:
+    """Routes of different families could only swap whole loads."""
+    if not (is_movable(search, job) and is_movable(search, other)):
+        return False
+    tasks, route = search.problem.tasks, search.ledger.route_of[job]
+    return not search.mode.keeps_families or may_share(search, route, tasks[job].goods, tasks[other].goods)
 
 
 @kernel
@@ -158,7 +168,7 @@ def _propose(search: Search, job: int, kind: int) -> bool:
         visit = search.nodes[job].trip
         add(begin_trade(search, route, route, NONE).leaving, visit)
         return search.nodes[visit].kind == DEPOT and search.summaries[route].only_trip == NONE
-    if not is_movable(search, other):
+    if not _may_meet(search, job, other):
         return False
     if below(search, 2):
         job, other = other, job
@@ -227,7 +237,7 @@ def _trade(search: Search, heat: float, weight: float) -> int:
     """Returns the work that it took, but for walks."""
     job = _any_job(search)
     kind, allowance = TRADES[below(search, len(TRADES))], -heat * math.log(uniform(search))
-    if not is_movable(search, job):
+    if not is_movable(search, job) or (kind == CHANGE_ROUTE and search.mode.keeps_families):
         return 1
     if search.traits.has_compartments and uniform(search) < GOODS_SWAP_RATE:
         kind = SWAP_GOODS
@@ -248,7 +258,7 @@ def _rework_trips(search: Search, relief: Relief) -> int:
     job, joins_strains = _any_job(search), uniform(search) < STRAINED_PAIR_RATE
     other = _job_of(search, any_of(search, search.scratch.strained)) if joins_strains else _job_near(search, job)
     is_a_pair = search.ledger.route_of[job] != search.ledger.route_of[other]
-    if not (is_a_pair and is_movable(search, job) and is_movable(search, other)):
+    if not (is_a_pair and _may_meet(search, job, other)):
         return 1
     if uniform(search) < relief.dealing_rate or not needs_depot(search.nodes[job].kind):
         is_made = try_dealing(search, relief.packing, relief.deal, job, other)

@@ -76,9 +76,10 @@ def _lift_out(search: Search, number: int, other: int) -> tuple[Draft, Draft]:
 
 
 @entry
-def swap_shifts(search: Search, number: int, other: int) -> bool:
-    """False means that the plan must be rolled back."""
+def swap_shifts(search: Search, number: int, other: int, allowance: float) -> bool:
+    """Each route's blame may rise by the allowance. False means that the plan must be rolled back."""
     first, second = _lift_out(search, number, other)
+    first.tolerance = second.tolerance = first.tolerance + allowance
     if not (move_to_shift(search, first, other) and try_draft(search, first)):
         return False
     return move_to_shift(search, second, number) and try_draft(search, second)
@@ -93,7 +94,7 @@ def _swap(search: Search, number: int, kind: int) -> bool:
     if other == number or search.summaries[other].frozen or shifts[other].locked:
         return True
     if kind == SWAP_SHIFTS:
-        return shifts[number].group == shifts[other].group or swap_shifts(search, number, other)
+        return shifts[number].group == shifts[other].group or swap_shifts(search, number, other, 0.0)
     is_mapped = shifts[number].team != NONE or shifts[other].team != NONE
     if is_mapped or search.routes[number].team == search.routes[other].team:
         return True

@@ -140,7 +140,7 @@ def _change_shift(search: Search, number: int, shift: int, allowance: float) -> 
         return False
     before = route.value + other.value
     if other.days:
-        holds = swap_shifts(search, number, shift)
+        holds = swap_shifts(search, number, shift, 0.0)
     else:
         draft = draft_of(search, number)
         holds = move_to_shift(search, draft, shift) and try_draft(search, draft)

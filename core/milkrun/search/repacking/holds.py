@@ -13,7 +13,7 @@ from milkrun.search.state.structs import UNBOUNDED, Search
 
 
 @inline
-def _may_share(search: Search, route: int, goods: int, other: int) -> bool:
+def may_share(search: Search, route: int, goods: int, other: int) -> bool:
     problem, vehicle = search.problem, search.problem.vehicles[search.summaries[route].vehicle]
     if goods == other or not vehicle.packed:
         return True
@@ -27,7 +27,7 @@ def hold_of(search: Search, packing: Repacking, job: int) -> int:
     """NONE if there are too many."""
     goods = search.problem.tasks[job].goods
     for hold in range(packing.hold_count):
-        if _may_share(search, packing.routes[0], goods, packing.goods[hold]):
+        if may_share(search, packing.routes[0], goods, packing.goods[hold]):
             return hold
     if packing.hold_count == MOST_HOLDS:
         return NONE

@@ -249,6 +249,7 @@ class Mode(Struct):
     """How the search behaves for the moment."""
 
     squeezing: bool  # it is making room for unplanned jobs, and sets cost aside
+    keeps_families: bool  # the fleet has just been shared out among stock types, and relief must not undo that
     most_routes: int  # no route is opened beyond this number
     toll: float  # added to each route's value; a subsidy if negative
     upsizing: bool  # in this iteration a route may move to a larger vehicle

@@ -1,0 +1,64 @@
+"""Sets up the sharing of a strained fleet among stock types that may not travel together."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from milkrun.jit import array
+from milkrun.problem.tables import DELIVER, NONE, SOLE_COMPARTMENT_LEVEL, UNLIMITED, VEHICLE_LEVEL, Problem
+from milkrun.search.operators.annealing import give_up_route
+from milkrun.search.operators.fleet_shares import Claim, FleetShares, choose_heirs, hand_over
+from milkrun.search.state.structs import Search
+
+
+def _families(problem: Problem, goods: Any) -> Any:
+    """For each of these stock types. A chain of types that may mix makes one family."""
+    present, positions = np.unique(goods, return_inverse=True)
+    levels = [VEHICLE_LEVEL] + [SOLE_COMPARTMENT_LEVEL] * (problem.compartments == 1)
+    may_mix = array(problem.may_mix)[np.ix_(levels, present, present)].all(axis=0) | np.eye(len(present), dtype=bool)
+    first = np.arange(len(present))
+    while (first != (spread := np.where(may_mix, first, len(present)).min(axis=1))).any():
+        first = spread
+    return np.unique(first, return_inverse=True)[1][positions]
+
+
+def _claims(search: Search, wanted: Any) -> tuple[FleetShares, Any] | None:
+    """On the routes that deliver one load, with each job's family. None unless one lacks room that the others have."""
+    problem, summaries, route_of = search.problem, array(search.summaries), array(search.ledger.route_of)
+    tasks, room = array(problem.tasks)[: problem.jobs], array(problem.room)
+    is_open = (summaries.only_trip != NONE) & ~summaries.frozen & (room[summaries.kind] < UNLIMITED).all(axis=1)
+    is_open &= array(problem.shifts).locked == 0
+    loaded = np.flatnonzero((route_of != NONE) & is_open[route_of] & (tasks.kind == DELIVER))
+    if not len(loaded):
+        return None
+    jobs, families = np.concatenate([loaded, wanted[tasks.kind[wanted] == DELIVER]]), np.full(problem.jobs, NONE)
+    families[jobs] = _families(problem, tasks.goods[jobs])
+    routes, firsts = np.unique(route_of[loaded], return_index=True)
+    claims, lacking = Claim.zeros(len(routes)), np.zeros((families.max() + 1, problem.quantities), np.int64)
+    claims.route, claims.kind = routes, summaries.kind[routes]
+    claims.family = claims.heir = families[loaded[firsts]]
+    np.add.at(lacking, families[jobs], array(problem.amounts)[jobs])
+    np.subtract.at(lacking, claims.family, room[claims.kind])
+    is_ill_shared = (lacking > 0).any() and (lacking.sum(axis=0) <= 0).all()
+    return (FleetShares(claims=claims, lacking=lacking), families) if is_ill_shared else None
+
+
+def share_fleet(search: Search, wanted: Any, proposals: int) -> list[Any]:
+    """Under an elastic aim. Nothing changes unless a share is found that gives every family room enough.
+
+    Returns the jobs to force, in batches. Those of a family that is to get an emptied vehicle come first.
+    """
+    found = _claims(search, wanted) if proposals and search.traits.keeps_apart else None
+    search.mode.keeps_families = bool(
+        found and choose_heirs(search, found[0], proposals) and hand_over(search, found[0])
+    )
+    if not (found and search.mode.keeps_families):
+        return [wanted]
+    claims, families, route_of = array(found[0].claims), found[1], array(search.ledger.route_of)
+    emptied = claims[claims.family != claims.heir]
+    displaced, is_first = np.flatnonzero(np.isin(route_of, emptied.route)), np.isin(families[wanted], emptied.heir)
+    for route in emptied.route.tolist():
+        give_up_route(search, route)
+    return [wanted[is_first], np.concatenate([wanted[~is_first], displaced])]
