@@ -151,9 +151,10 @@ STOP_MOVE_REACH = 3  # positions
 
 # Making room. Only here does the search pass through overloaded or late plans. An adaptive price on overloads in the
 # whole annealing gains 0.2 points on some tight instances, and loses as much on others.
-SQUEEZE_SHARES = (0.15, 0.8)  # of a round: at first, and if few jobs are then out, as those outrank any cost
+SQUEEZE_SHARES = (0.15, 0.6, 0.8)  # of a round: with many jobs out, few, and very few, as those outrank any cost
 PRICED_SQUEEZE_SHARE = 0.05  # of a round, after which lateness within its limit is free
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
+LAST_JOBS = 2  # very few
 FIRST_TURN, TURN_GROWTH = 0.02, 1.8  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
 SQUEEZING_TURN = 0.15  # of a turn of relief, which gains more from its length
 MOST_FORCED = 100  # with more jobs out the fleet is too small, unless roads are what they lack

@@ -7,6 +7,7 @@ forces jobs in, and then works off the overload and lateness. It finds the last 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -29,6 +30,7 @@ from milkrun.search.params import (
     FLEET_SHARING_RATE,
     FLEET_SHARING_WORK,
     GLANCE_JOBS,
+    LAST_JOBS,
     MOST_FORCED,
     NEAR_MISS,
     NEAR_MISS_JOBS,
@@ -105,29 +107,32 @@ class RoomMaker:
                 break
         return threads.each(lambda _, searcher: searcher.end_strain())
 
-    def _make_room(self, solution: Solution, soon: float, at_last: float) -> Solution:
-        """Goes on past `soon` only while few jobs are out. A turn that gains nothing makes the next ones longer."""
+    def _make_room(self, solution: Solution, deadlines: Sequence[float]) -> Solution:
+        """The deadlines are for many jobs out, few, and very few. A turn that gains nothing makes the next longer."""
         seconds, failed_turns = FIRST_TURN * max(self.threads.problem.jobs / GLANCE_JOBS, 1), 0
-        few = max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS)
+        few, fullest = min(max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS), MOST_FORCED), solution
         for turn in count():
             hopeful = self.prospects.hopeful(solution)
             crowded_out = sum(self.prospects.fault_alone(job) == FITS for job in hopeful)
-            left = (at_last if crowded_out <= min(few, MOST_FORCED) else soon) - self.timer.now()
-            if not hopeful or left <= 0 or not self.watch(fixed(solution)):
+            left = deadlines[(crowded_out <= few) + (0 < crowded_out <= LAST_JOBS)] - self.timer.now()
+            if not hopeful or left <= 0 or not self.watch(fixed(fullest)):
                 break
             if turn % 2 or crowded_out > MOST_FORCED:
                 found = self._squeeze(solution, min(SQUEEZING_TURN * seconds, left))
             else:
-                found = self._relieve(
-                    solution, hopeful, min(seconds, left), self._regime(failed_turns), all_at_once=turn % 4 == 0
-                )
-            best = min(found, key=lambda plan: (self._standing(plan), self.objective.score(plan, self.weights)))
+                regime = self._regime(failed_turns)
+                found = self._relieve(solution, hopeful, min(seconds, left), regime, all_at_once=turn % 4 == 0)
+            best = min(found, key=self._rank)
             if self._standing(best) >= self._standing(solution):
                 seconds, failed_turns = TURN_GROWTH * seconds, failed_turns + 1
-            solution = min(best, solution, key=self._standing)
+            # A plan that is only as full gives the next turn a new start, but it may be much dearer.
+            solution, fullest = min(best, solution, key=self._standing), min(best, fullest, key=self._rank)
         for searcher in self.threads.searchers:
             searcher.search.mode.most_routes = NEVER
-        return solution
+        return fullest
+
+    def _rank(self, solution: Solution) -> tuple[Any, ...]:
+        return self._standing(solution), self.objective.score(solution, self.weights)
 
     def _standing(self, solution: Solution) -> tuple[Any, ...]:
         left = solution.unplanned(self.threads.problem)
@@ -140,14 +145,14 @@ class RoomMaker:
 
     def fit_more_jobs(self, solution: Solution, round_seconds: float, late_prices: LatePrices) -> Solution:
         """Lateness keeps its price at first, so that a plan which is easily mended stays punctual."""
-        soon, at_last = (self.timer.now() + share * round_seconds for share in SQUEEZE_SHARES)
+        deadlines = [self.timer.now() + share * round_seconds for share in SQUEEZE_SHARES]
         self.dear, fuller = self._dear_jobs(solution), solution
         with self.objective.insisting_on(self.dear):
             if self.threads.problem.soft:
                 until = self.timer.now() + PRICED_SQUEEZE_SHARE * round_seconds
-                fuller = self._make_room(fuller, until, until)
+                fuller = self._make_room(fuller, (until, until, until))
             with late_prices.waived():
-                return min(solution, self._make_room(fuller, soon, at_last), key=self._standing)
+                return min(solution, self._make_room(fuller, deadlines), key=self._standing)
 
     def _fewest_routes(self) -> int:
         problem = self.threads.problem
@@ -168,7 +173,7 @@ class RoomMaker:
         until, standing = self.timer.now() + seconds, self.objective.standing(solution)
         while len(solution.routes) > self._fewest_routes() and self.timer.now() < until:
             self.most_routes, self.absences[:] = len(solution.routes) - 1, 0
-            smaller = self._make_room(self._without_a_route(solution), until, until)
+            smaller = self._make_room(self._without_a_route(solution), (until, until, until))
             if self.objective.standing(smaller) > standing or len(smaller.routes) >= len(solution.routes):
                 break
             solution = smaller
