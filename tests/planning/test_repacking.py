@@ -12,6 +12,7 @@ from milkrun.search.insertion.tied import list_company
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.operators.cross_exchange import begin_trade, try_trade
 from milkrun.search.operators.repack import try_repacking
+from milkrun.search.params import TIMED_RELIEF, USUAL_RELIEF
 from milkrun.search.repacking.sides import choose_sides
 from milkrun.search.repacking.structs import new_repacking
 from milkrun.search.state.index_set import add
@@ -94,13 +95,14 @@ def test_a_trade_between_routes_may_use_the_last_of_the_stock():
     assert bench.routes() == {0: "D a", 1: "D b"}
 
 
+@pytest.mark.parametrize("regime", [USUAL_RELIEF, TIMED_RELIEF], ids=["usual", "timed"])
 @pytest.mark.parametrize("number", range(len(RULES)), ids=list(RULES))
-def test_relief_keeps_each_job_once_and_ends_legal_under_any_rule(number):
+def test_relief_keeps_each_job_once_and_ends_legal_under_any_rule(number, regime):
     searcher = searcher_for(planted(number, largest=40)[1])
     searcher.place_unplanned()
     searcher.search.mode.most_routes = max(searcher.search.used.count - 1, 1)
     give_up_route(searcher.search, searcher.used_routes()[0])
-    searcher.force(searcher.unplanned().tolist())
+    searcher.force(searcher.unplanned().tolist(), regime, 1000)
     searcher.relieve(Signal(), 100, 0.1)
     solution = searcher.end_strain()
     jobs = solution.planned(searcher.problem)[0].tolist()

@@ -76,7 +76,8 @@ def _serve(draft: Draft, duty: Duty, index: int) -> None:
         minutes = late / 60
         penalty = vehicle.late_job_penalty + minutes * vehicle.late_minute_penalty
         charge_penalty(draft, faults.LATE, index, minutes, penalty)
-        if draft.aim.elastic:  # a time warp, so that one delay strains only one job
+        # A time warp, so that one delay strains only one job. It would mislead a tour's choice of nights.
+        if draft.aim.elastic and not draft.roams:
             clock.now = max(closes, draft.trial.start)
     if draft.recording:
         record(draft, WORK, index, clock.now, clock.now + stop.work)

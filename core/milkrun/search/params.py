@@ -156,7 +156,6 @@ PRICED_SQUEEZE_SHARE = 0.05  # of a round, after which lateness within its limit
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
 LAST_JOBS = 2  # very few
 FIRST_TURN, TURN_GROWTH = 0.02, 1.8  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
-SQUEEZING_TURN = 0.15  # of a turn of relief, which gains more from its length
 MOST_FORCED = 100  # with more jobs out the fleet is too small, unless roads are what they lack
 SHORT_CUT = 0.9  # of the direct way; rounding alone never saves this much
 MOST_BASES, MOST_WAYS = 50, 1000  # places, in looking for short cuts
@@ -164,23 +163,36 @@ SMALL_ROUTE_SHAKE = 1.5  # so that the route given up is not always the same
 
 
 class Regime(NamedTuple):
-    """How relief goes about its work. Heats are in strain, and each turn draws from the ranges."""
+    """How relief goes about its work. Each turn draws from the ranges."""
 
-    heats: tuple[float, float]  # at the start and at the end
-    cost_heats: tuple[float, float]  # in hops
-    load_factors: tuple[float, float]  # on the strain of an overload
-    breach: float  # the least strain
-    trip_share: float  # these three are as in `Relief`
-    dealing_rate: float
-    emphasis_rise: float
+    heats: tuple[float, float] = (0.12, 0.003)  # in strain. More melts a good plan, and an exact fit needs the cold end
+    cost_heats: tuple[float, float] = (3, 10)  # in hops: enough to keep the routes compact
+    load_factors: tuple[float, float] = (1, 1)  # on the strain of an overload
+    breach: float = 0.005  # the least strain
+    trip_share: float = 0.7  # these three are as in `Relief`
+    dealing_rate: float = 0.5
+    emphasis_rise: float = 0.1
+    squeezing_turn: float = 0.3  # of a turn of relief, which gains more from its length
 
 
-# More heat melts a good plan, and an exact fit needs the cold end.
-USUAL_RELIEF = Regime((0.12, 0.003), (3, 10), (1, 1), 0.005, trip_share=0.7, dealing_rate=0.5, emphasis_rise=0.1)
+USUAL_RELIEF = Regime()
+# A tour's trips cannot be dealt, and its strain jumps when a night moves, which misleads the emphasis.
+TOUR_RELIEF = Regime(cost_heats=(3, 3), trip_share=0.5, dealing_rate=0.0, emphasis_rise=0.0, squeezing_turn=0.5)
 # Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
-TIMED_RELIEF = Regime((0.06, 0.04), (4, 4), (0.15, 1), 0.05, trip_share=0.8, dealing_rate=1.0, emphasis_rise=0.6)
+TIMED_RELIEF = Regime(
+    heats=(0.06, 0.04),
+    cost_heats=(4, 4),
+    load_factors=(0.15, 1),
+    breach=0.05,
+    trip_share=0.8,
+    dealing_rate=1.0,
+    emphasis_rise=0.6,
+    squeezing_turn=0.15,
+)
 # An exact fit of several quantities needs jobs from all over the map. That makes a dear plan, so it is tried late.
-EXACT_RELIEF = Regime((0.03, 0.005), (30, 300), (1, 1), 0.03, trip_share=0.85, dealing_rate=0.1, emphasis_rise=0.02)
+EXACT_RELIEF = Regime(
+    heats=(0.03, 0.005), cost_heats=(30, 300), breach=0.03, trip_share=0.85, dealing_rate=0.1, emphasis_rise=0.02
+)
 EXACT_RELIEF_FROM, EXACT_RELIEF_RATE = 3, 0.5  # turns that gained nothing, and the share of those after them
 EMPHASIS_INTERVAL, EMPHASIS_FADE = 12, 0.004  # iterations, and the share lost in them
 EMPHASIS_KEPT = 0.7  # from one turn to the next, as the same jobs are hard each time
@@ -194,7 +206,7 @@ LONGEST_TRADE = 3  # stops
 FLEET_SHARING_RATE = 0.5  # of turns. It looks only at loads, so it harms a fleet that is short of time too
 FLEET_SHARING_HEAT = 0.3  # in strain. At three times this it takes ten times as long
 FLEET_MOVE_INTERVAL, FLEET_MOVE_HEAT = 5000, 30.0  # a family seldom needs another number of vehicles
-FLEET_SHARING_WORK = 60  # proposals for each iteration of the turn that follows
+FLEET_SHARING_WORK = 150  # proposals for each iteration of the turn that follows
 
 # Repacking two trips
 REPACKING_WORK, STEPS_A_PROPOSAL = 20, 12  # in proposals: for setting one up, and for its steps

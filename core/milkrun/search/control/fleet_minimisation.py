@@ -38,8 +38,8 @@ from milkrun.search.params import (
     SMALL_ROUTE_SHAKE,
     SQUEEZE_SHARES,
     SQUEEZING_HEAT,
-    SQUEEZING_TURN,
     TIMED_RELIEF,
+    TOUR_RELIEF,
     TURN_GROWTH,
     USUAL_RELIEF,
     Regime,
@@ -82,6 +82,8 @@ class RoomMaker:
         return [plan for searcher in searchers for plan in (searcher.solution(), searcher.best())]
 
     def _regime(self, failed_turns: int) -> Regime:
+        if self.threads.problem.roaming:
+            return TOUR_RELIEF
         if self.threads.searchers[0].stats.timed:
             return TIMED_RELIEF
         is_exact = failed_turns >= EXACT_RELIEF_FROM and self.threads.random.random() < EXACT_RELIEF_RATE
@@ -96,8 +98,8 @@ class RoomMaker:
 
         def force(_number: int, searcher: Searcher) -> None:
             one = hopeful[int(searcher.random.integers(len(hopeful), size=2).min())]
-            shares_fleet = searcher.random.random() < FLEET_SHARING_RATE
-            searcher.force(hopeful if all_at_once else [one], regime, proposals * shares_fleet)
+            shares_fleet = searcher.search.traits.keeps_apart and searcher.random.random() < FLEET_SHARING_RATE
+            searcher.force(hopeful if all_at_once or shares_fleet else [one], regime, proposals * shares_fleet)
 
         threads.each(force)
         for _, heat in Cooling(seconds, *regime.heats).steps(self.timer):
@@ -117,10 +119,10 @@ class RoomMaker:
             left = deadlines[(crowded_out <= few) + (0 < crowded_out <= LAST_JOBS)] - self.timer.now()
             if not hopeful or left <= 0 or not self.watch(fixed(fullest)):
                 break
+            regime = self._regime(failed_turns)
             if turn % 2 or crowded_out > MOST_FORCED:
-                found = self._squeeze(solution, min(SQUEEZING_TURN * seconds, left))
+                found = self._squeeze(solution, min(regime.squeezing_turn * seconds, left))
             else:
-                regime = self._regime(failed_turns)
                 found = self._relieve(solution, hopeful, min(seconds, left), regime, all_at_once=turn % 4 == 0)
             best = min(found, key=self._rank)
             if self._standing(best) >= self._standing(solution):

@@ -50,7 +50,7 @@ def share_fleet(search: Search, wanted: Any, proposals: int) -> list[Any]:
 
     Returns the jobs to force, in batches. Those of a family that is to get an emptied vehicle come first.
     """
-    found = _claims(search, wanted) if proposals and search.traits.keeps_apart else None
+    found = _claims(search, wanted) if proposals else None
     search.mode.keeps_families = bool(
         found and choose_heirs(search, found[0], proposals) and hand_over(search, found[0])
     )

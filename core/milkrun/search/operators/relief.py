@@ -1,6 +1,6 @@
 """Passes through plans that are overloaded or late, after the squeeze of Nagata and Bräysy (2009).
 
-Under an elastic aim the walk's blame measures how far the rules are strained. Jobs are forced in, trades are annealed
+Under an elastic aim the walk's blame measures how far the rules are strained. Jobs are forced in, the plan is annealed
 until no strain is left, and jobs are ejected from any route that still has some.
 """
 
