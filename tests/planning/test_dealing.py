@@ -26,7 +26,7 @@ from .world import COLLECT, ONE_RUN, driver, job, request, van, windows
 
 
 def tight_request(seed, keys):
-    """Too much for its two vans, in both load and time."""
+    """Its two vans are short of both room and time."""
     rng, jobs = Random(seed), []
     for n in range(8):
         opens = rng.randint(375, 450)
@@ -69,7 +69,8 @@ def test_the_best_deal_is_the_one_that_the_walk_finds_least_strained(keys, seed)
 
     choices = [np.flatnonzero(allowed) for allowed in array(deal.berths).allowed[: deal.card_count]]
     deals = [s for s in product(*choices) if 0 < sum(s) < 8 and (deal.is_reordered or any(s != cards.side))]
-    assert 0 < strain(cards.dealt) == pytest.approx(min(map(strain, deals)))
+    strains = list(map(strain, deals))
+    assert max(strains) > strain(cards.dealt) == pytest.approx(min(strains))
 
 
 def late_bench():

@@ -176,7 +176,7 @@ class Regime(NamedTuple):
 
 
 USUAL_RELIEF = Regime()
-# A tour's trips cannot be dealt, and its strain jumps when a night moves, which misleads the emphasis.
+# A tour's trips cannot be dealt, and emphasis harms as many requests with tours as it helps.
 TOUR_RELIEF = Regime(cost_heats=(3, 3), trip_share=0.5, dealing_rate=0.0, emphasis_rise=0.0, squeezing_turn=0.5)
 # Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
 TIMED_RELIEF = Regime(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import NIGHT, NONE
+from milkrun.rules.daily_hours import latest_end
 from milkrun.rules.emphasis import time_row
 from milkrun.search.dealing.structs import Deal, cost_of
 from milkrun.search.params import MOST_CARDS, SHARES_DRAWN, SHARES_KEPT
@@ -66,7 +67,8 @@ def _note_hours(search: Search, packing: Repacking, deal: Deal, side: int) -> No
     first, last = search.nodes[packing.trips[side]], search.nodes[frame.last]
     duty, shift = search.ledger.duties[first.shift], problem.shifts[first.shift]
     allowed = problem.hours[search.routes[route].team, shift.day].allowed + duty.end - duty.start - duty.working
-    frame.start, frame.due = first.head_earliest, last.tail_latest
+    ends_by = latest_end(problem, first.shift, search.routes[route].team)  # a last depot visit hides it from the bounds
+    frame.start, frame.due = first.head_earliest, min(last.tail_latest, ends_by - last.tail_length)
     frame.longest = min(allowed, shift.longest) - last.tail_length
     frame.time_emphasis = search.aim.emphasis[time_row(problem, route)]
     hand.place, hand.now = first.place, first.head_earliest + first.head_length
