@@ -204,9 +204,10 @@ GOODS_SWAP_RATE = 0.2  # of trades, where vehicles have compartments
 TRADE_REACH = 60  # neighbours
 LONGEST_TRADE = 3  # stops
 FLEET_SHARING_RATE = 0.5  # of turns. It looks only at loads, so it harms a fleet that is short of time too
-FLEET_SHARING_HEAT = 0.3  # in strain. At three times this it takes ten times as long
+FLEET_SHARING_HEAT = 0.3  # in strain. At four times this it takes twenty times as long
 FLEET_MOVE_INTERVAL, FLEET_MOVE_HEAT = 5000, 30.0  # a family seldom needs another number of vehicles
 FLEET_SHARING_WORK = 150  # proposals for each iteration of the turn that follows
+MOST_SHARING_PROPOSALS = 5_000_000  # a fifth of a second, so that a request to stop is heard
 
 # Repacking two trips
 REPACKING_WORK, STEPS_A_PROPOSAL = 20, 12  # in proposals: for setting one up, and for its steps

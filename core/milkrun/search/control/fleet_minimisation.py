@@ -32,6 +32,7 @@ from milkrun.search.params import (
     GLANCE_JOBS,
     LAST_JOBS,
     MOST_FORCED,
+    MOST_SHARING_PROPOSALS,
     NEAR_MISS,
     NEAR_MISS_JOBS,
     PRICED_SQUEEZE_SHARE,
@@ -93,7 +94,10 @@ class RoomMaker:
         self, solution: Solution, hopeful: list[int], seconds: float, regime: Regime, all_at_once: bool
     ) -> list[Solution]:
         """Ends as soon as a thread has no strain left."""
-        threads, proposals = self.threads, int(FLEET_SHARING_WORK * self.timer.rate * seconds)
+        threads, proposals = (
+            self.threads,
+            int(min(FLEET_SHARING_WORK * self.timer.rate * seconds, MOST_SHARING_PROPOSALS)),
+        )
         self._begin(solution, tracking=False)
 
         def force(_number: int, searcher: Searcher) -> None:

@@ -16,7 +16,7 @@ from milkrun.search.state.structs import Search
 def _families(problem: Problem, goods: Any) -> Any:
     """For each of these stock types. A chain of types that may mix makes one family."""
     present, positions = np.unique(goods, return_inverse=True)
-    levels = [VEHICLE_LEVEL] + [SOLE_COMPARTMENT_LEVEL] * (problem.compartments == 1)
+    levels = np.array([VEHICLE_LEVEL] + [SOLE_COMPARTMENT_LEVEL] * (problem.compartments == 1))
     may_mix = array(problem.may_mix)[np.ix_(levels, present, present)].all(axis=0) | np.eye(len(present), dtype=bool)
     first = np.arange(len(present))
     while (first != (spread := np.where(may_mix, first, len(present)).min(axis=1))).any():
