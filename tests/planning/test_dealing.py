@@ -19,9 +19,7 @@ from milkrun.search.params import TIMED_RELIEF, USUAL_RELIEF
 from milkrun.search.repacking.holds import count_loads
 from milkrun.search.state.structs import Signal
 
-from .planted.requests import planted
 from .searching import Bench, searcher_for, tasks_of
-from .solving import solve
 from .world import COLLECT, ONE_RUN, driver, job, request, van, windows
 
 
@@ -119,10 +117,3 @@ def test_a_stock_type_gives_up_a_vehicle_that_another_needs():
     bench.searcher.force([bench.tasks["b"]], USUAL_RELIEF, 10**6)
     loads = sorted("".join(sorted(stops.split()[1:])) for stops in bench.routes().values())
     assert (loads, bench.search.blame) == (["a", "b", "pq"], pytest.approx(0))
-
-
-@pytest.mark.parametrize("number", [807, 893, 936])
-def test_a_full_fleet_with_narrow_windows_is_planned_in_full(number):
-    names, body = planted(number)
-    plan = solve(body | {"MaximumIterations": 60_000}, time_limit=120)
-    assert ("soft_windows" in names, plan.unplanned) == (True, {})

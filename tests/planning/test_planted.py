@@ -21,3 +21,10 @@ def test_a_plan_that_puts_loads_off_is_printed_with_the_times_at_which_it_was_fo
     names, body = planted(483)
     plans = [solve(body | {"MaximumIterations": 3000}, seed=seed, time_limit=60) for seed in range(5)]
     assert (names, [plan.penalties for plan in plans]) == (["breaks", "time_on_board"], [0] * 5)
+
+
+@pytest.mark.parametrize("number", [807, 893, 936])
+def test_a_full_fleet_with_narrow_windows_is_planned_in_full(number):
+    names, body = planted(number)
+    plan = solve(body | {"MaximumIterations": 60_000}, time_limit=120)
+    assert ("soft_windows" in names, plan.unplanned) == (True, {})

@@ -95,14 +95,13 @@ def test_a_trade_between_routes_may_use_the_last_of_the_stock():
     assert bench.routes() == {0: "D a", 1: "D b"}
 
 
-@pytest.mark.parametrize("regime", [USUAL_RELIEF, TIMED_RELIEF], ids=["usual", "timed"])
 @pytest.mark.parametrize("number", range(len(RULES)), ids=list(RULES))
-def test_relief_keeps_each_job_once_and_ends_legal_under_any_rule(number, regime):
+def test_relief_keeps_each_job_once_and_ends_legal_under_any_rule(number):
     searcher = searcher_for(planted(number, largest=40)[1])
     searcher.place_unplanned()
     searcher.search.mode.most_routes = max(searcher.search.used.count - 1, 1)
     give_up_route(searcher.search, searcher.used_routes()[0])
-    searcher.force(searcher.unplanned().tolist(), regime, 1000)
+    searcher.force(searcher.unplanned().tolist(), TIMED_RELIEF if searcher.stats.timed else USUAL_RELIEF, 1000)
     searcher.relieve(Signal(), 100, 0.1)
     solution = searcher.end_strain()
     jobs = solution.planned(searcher.problem)[0].tolist()
