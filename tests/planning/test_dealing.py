@@ -14,6 +14,7 @@ from milkrun.rules.walk import walk
 from milkrun.search.dealing.cards import shuffle
 from milkrun.search.dealing.frames import frame_trip
 from milkrun.search.dealing.plays import deal_cards
+from milkrun.search.engine.straining import force, work_off
 from milkrun.search.operators.emphasis import shift_emphasis
 from milkrun.search.params import TIMED_RELIEF, USUAL_RELIEF
 from milkrun.search.repacking.holds import count_loads
@@ -54,7 +55,7 @@ def test_the_best_deal_is_the_one_that_the_walk_finds_least_strained(keys, seed)
     searcher.place_unplanned()
     search, packing, deal = searcher.search, searcher.relief.packing, searcher.relief.deal
     searcher.aim.emphasis = searcher.random.uniform(1, 4, len(array(searcher.aim.emphasis)))
-    searcher.force(searcher.unplanned().tolist(), TIMED_RELIEF._replace(breach=1e-12))
+    force(searcher, searcher.unplanned().tolist(), TIMED_RELIEF._replace(breach=1e-12))
     jobs = [min(tasks_of(searcher, route)) for route in range(2)]
     packing.routes, packing.trips, packing.kind = [0, 1], array(search.nodes).trip[jobs], NONE
     assert count_loads(search, packing) and all(frame_trip(search, packing, deal, side) for side in range(2))
@@ -75,7 +76,7 @@ def late_bench():
     """`a` is reached five minutes late. Only if the clock is then put back is `b` in time."""
     jobs = [job("a", 10, TimeWindows=windows("06:00-06:05")), job("b", 15, TimeWindows=windows("06:15-06:21"))]
     bench = Bench(request(jobs), "D b")
-    bench.searcher.force([bench.tasks["a"]], TIMED_RELIEF)
+    force(bench.searcher, [bench.tasks["a"]], TIMED_RELIEF)
     return bench
 
 
@@ -88,7 +89,7 @@ def test_one_delay_strains_one_job():
 def test_only_a_breach_gains_emphasis_and_its_strain_follows():
     bench = late_bench()
     before, emphasis = bench.search.blame, array(bench.searcher.aim.emphasis)
-    bench.searcher.relieve(Signal(), 0, 0.01)
+    work_off(bench.searcher, Signal(), 0, 0.01)
     shift_emphasis(bench.search, 2.0)
     assert (np.flatnonzero(emphasis != 1).tolist(), bench.search.blame) == (
         [bench.tasks["a"]],
@@ -106,14 +107,14 @@ def test_stock_types_swap_vehicles_when_only_that_gives_each_room():
     """Petrol needs 12, and only the vans of 5 and 7 give it that and leave diesel its 10."""
     loads = {"a": 4, "b": 3, "c": 4, "e": 1, "p": 4, "q": 4, "r": 2}.items()
     bench = fuel_bench(loads, (4, 6, 5, 7), "D a", "D b e", "D p", "D q r")
-    bench.searcher.force([bench.tasks["c"]], USUAL_RELIEF, 1000)
-    bench.searcher.relieve(Signal(), 200, 0.01)
+    force(bench.searcher, [bench.tasks["c"]], USUAL_RELIEF, 1000)
+    work_off(bench.searcher, Signal(), 200, 0.01)
     carry_petrol = [route for route, stops in bench.routes().items() if set(stops.split()) & set("abce")]
     assert (carry_petrol, bench.search.blame, bench.search.unplanned.count) == ([2, 3], pytest.approx(0), 0)
 
 
 def test_a_stock_type_gives_up_a_vehicle_that_another_needs():
     bench = fuel_bench({"a": 10, "b": 10, "p": 5, "q": 5}.items(), (10, 10, 10), "D a", "D p", "D q")
-    bench.searcher.force([bench.tasks["b"]], USUAL_RELIEF, 10**6)
+    force(bench.searcher, [bench.tasks["b"]], USUAL_RELIEF, 10**6)
     loads = sorted("".join(sorted(stops.split()[1:])) for stops in bench.routes().values())
     assert (loads, bench.search.blame) == (["a", "b", "pq"], pytest.approx(0))

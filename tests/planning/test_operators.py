@@ -3,6 +3,7 @@
 import pytest
 
 from milkrun.problem.numbering import is_job
+from milkrun.search.engine.straining import end_strain, force, work_off
 from milkrun.search.insertion.best import insert_string
 from milkrun.search.insertion.vehicle_type import downsize_touched
 from milkrun.search.operators import route_moves
@@ -139,25 +140,25 @@ def test_a_light_route_moves_to_a_cheaper_vehicle():
 def test_relief_trades_jobs_until_a_forced_one_fits():
     jobs = [job(name, 10 + n, size) for n, (name, size) in enumerate(zip("abcef", (4, 4, 7, 3, 2), strict=True))]
     bench = Bench(request(jobs, [van(name, 10, **ONE_RUN) for name in "VW"]), "D a b", "D c f")
-    bench.searcher.force([bench.tasks["e"]])
+    force(bench.searcher, [bench.tasks["e"]])
     assert bench.search.blame > 0
-    bench.searcher.relieve(Signal(), 200, 0.05)
-    solution = bench.searcher.end_strain()
+    work_off(bench.searcher, Signal(), 200, 0.05)
+    solution = end_strain(bench.searcher)
     assert (is_job(bench.problem, solution.tasks).sum(), solution.routes.blame.sum()) == (5, 0)
 
 
 def test_relief_does_not_hide_a_large_overload_behind_a_barred_reload():
     bench = Bench(request([job(f"j{n}", 10 + n) for n in range(20)], [van("V", 10, **ONE_RUN)]), "D j0")
-    bench.searcher.force(bench.searcher.unplanned().tolist())
-    bench.searcher.relieve(Signal(), 100, 0.05)
+    force(bench.searcher, bench.searcher.unplanned().tolist())
+    work_off(bench.searcher, Signal(), 100, 0.05)
     assert bench.routes()[0].count("D") == 1
 
 
 def test_strain_that_cannot_be_relieved_costs_the_least_important_job():
     jobs = [job("a", 10, 6, Priority=2), job("b", 11, 6, Priority=1)]
     bench = Bench(request(jobs, [van("V", 10, **ONE_RUN)]), "D a")
-    bench.searcher.force([bench.tasks["b"]])
-    bench.searcher.end_strain()
+    force(bench.searcher, [bench.tasks["b"]])
+    end_strain(bench.searcher)
     assert bench.routes() == {0: "D b"}
 
 

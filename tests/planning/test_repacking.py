@@ -8,6 +8,7 @@ import pytest
 
 from milkrun.jit import array
 from milkrun.problem.tables import NONE
+from milkrun.search.engine.straining import end_strain, force, work_off
 from milkrun.search.insertion.tied import list_company
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.operators.cross_exchange import begin_trade, try_trade
@@ -67,7 +68,7 @@ def test_three_quantities_are_fitted_exactly(keys):
     searcher = searcher_for(request(jobs, vans))
     searcher.place_unplanned()
     assert len(searcher.unplanned()) > 0
-    searcher.force(searcher.unplanned().tolist())
+    force(searcher, searcher.unplanned().tolist())
     assert is_cured(searcher)
 
 
@@ -77,7 +78,7 @@ def test_compartments_change_their_types():
     jobs = [job(name, 10 + n, size, Type=kind) for n, (name, (kind, size)) in enumerate(loads.items())]
     vans = [van("V", Compartments=holds(5, 9), **ONE_RUN), van("W", Compartments=holds(3, 8), **ONE_RUN)]
     bench = Bench(request(jobs, vans, StockMixingRules=APART), "D a b", "D c e")
-    bench.searcher.force([bench.tasks["f"]])
+    force(bench.searcher, [bench.tasks["f"]])
     assert is_cured(bench.searcher)
     assert [sorted(route.split()) for route in bench.routes().values()] == [list("Daef"), list("Dbc")]
 
@@ -101,9 +102,9 @@ def test_relief_keeps_each_job_once_and_ends_legal_under_any_rule(number):
     searcher.place_unplanned()
     searcher.search.mode.most_routes = max(searcher.search.used.count - 1, 1)
     give_up_route(searcher.search, searcher.used_routes()[0])
-    searcher.force(searcher.unplanned().tolist(), TIMED_RELIEF if searcher.stats.timed else USUAL_RELIEF, 1000)
-    searcher.relieve(Signal(), 100, 0.1)
-    solution = searcher.end_strain()
+    force(searcher, searcher.unplanned().tolist(), TIMED_RELIEF if searcher.stats.timed else USUAL_RELIEF, 1000)
+    work_off(searcher, Signal(), 100, 0.1)
+    solution = end_strain(searcher)
     jobs = solution.planned(searcher.problem)[0].tolist()
     assert (len(jobs), solution.routes.blame.sum()) == (len(set(jobs)), 0)
 

@@ -98,6 +98,7 @@ LENIENT_WALKS = 24  # the bounds cannot rank penalties, so only walks can
 MID_DAY_NIGHT_RATE = 0.3  # a night nearly always belongs after the day's last stop
 MOST_DIAGNOSES = 400  # walks to find why one job is unplanned
 TOGETHER_BLOCK_RATE, SCATTERED_BLOCK_RATE = 0.8, 0.2  # one at a time, tied jobs find a better order, if they fit
+LARGEST_TANGLE = 60  # jobs. Putting them in order takes time by the cube of their number, at worst
 LAST_LOOK_WALKS = 50_000  # shared among a final plan's unplanned jobs: a quarter of a second at most
 LAST_LOOKS = 5  # a job that is planned seldom opens a place for another
 LAST_LOOK_GAPS = 5e7  # unplanned jobs times planned ones, past which each is tried only near its neighbours

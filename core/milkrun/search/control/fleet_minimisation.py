@@ -19,6 +19,7 @@ from milkrun.problem.tables import DELIVER, NEVER
 from milkrun.search.control.late_prices import LatePrices
 from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
+from milkrun.search.engine.straining import end_strain, force, work_off
 from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
@@ -94,24 +95,22 @@ class RoomMaker:
         self, solution: Solution, hopeful: list[int], seconds: float, regime: Regime, all_at_once: bool
     ) -> list[Solution]:
         """Ends as soon as a thread has no strain left."""
-        threads, proposals = (
-            self.threads,
-            int(min(FLEET_SHARING_WORK * self.timer.rate * seconds, MOST_SHARING_PROPOSALS)),
-        )
+        threads = self.threads
+        proposals = int(min(FLEET_SHARING_WORK * self.timer.rate * seconds, MOST_SHARING_PROPOSALS))
         self._begin(solution, tracking=False)
 
-        def force(_number: int, searcher: Searcher) -> None:
+        def strain(_number: int, searcher: Searcher) -> None:
             one = hopeful[int(searcher.random.integers(len(hopeful), size=2).min())]
             shares_fleet = searcher.search.traits.keeps_apart and searcher.random.random() < FLEET_SHARING_RATE
-            searcher.force(hopeful if all_at_once or shares_fleet else [one], regime, proposals * shares_fleet)
+            force(searcher, hopeful if all_at_once or shares_fleet else [one], regime, proposals * shares_fleet)
 
-        threads.each(force)
+        threads.each(strain)
         for _, heat in Cooling(seconds, *regime.heats).steps(self.timer):
-            threads.epoch(seconds, heat, step=Searcher.relieve)
+            threads.epoch(seconds, heat, step=work_off)
             is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
             if is_relieved or not self.watch(fixed(solution)):
                 break
-        return threads.each(lambda _, searcher: searcher.end_strain())
+        return threads.each(lambda _, searcher: end_strain(searcher))
 
     def _make_room(self, solution: Solution, deadlines: Sequence[float]) -> Solution:
         """The deadlines are for many jobs out, few, and very few. A turn that gains nothing makes the next longer."""

@@ -6,15 +6,12 @@ from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
 from milkrun.problem.tables import COLLECT, DELIVER, DROP, NONE, PICKUP
 from milkrun.rules.order import delivered_together
-from milkrun.search.dealing.frames import next_in_trip
 from milkrun.search.dealing.structs import EMPTY_HANDS, Deal, cost_of, hand_of
-from milkrun.search.insertion.fit import may_serve
-from milkrun.search.insertion.tied import list_company
 from milkrun.search.params import CARD_SHAKE, CARDS_LOOKED_BACK, FEWEST_FREE_CARDS, MOST_FREE_CARDS
 from milkrun.search.repacking.holds import hold_of
 from milkrun.search.repacking.structs import TIME, Repacking, measure_of
+from milkrun.search.repacking.trips import company_of, may_take, next_in_trip
 from milkrun.search.routes.segments import NO_ROAD, hop, job_segment
-from milkrun.search.state.index_set import add, empty
 from milkrun.search.state.rng import below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Node, Search
 
@@ -49,12 +46,8 @@ def _slip_in_new_card(deal: Deal) -> None:
 def _add_cards(search: Search, packing: Repacking, deal: Deal, side: int) -> None:
     """Jobs that go together get one key, and so stay in a row. A late job's key is the close of its window."""
     problem, card, previous = search.problem, deal.new_card, search.nodes[packing.trips[side]]
-    number, now, least_key, top_key = (
-        next_in_trip(search, packing.trips[side]),
-        deal.hands[side].now,
-        -UNBOUNDED,
-        -UNBOUNDED,
-    )
+    number, now = next_in_trip(search, packing.trips[side]), deal.hands[side].now
+    least_key = top_key = -UNBOUNDED
     while number != NONE:
         node, task = search.nodes[number], problem.tasks[search.nodes[number].task]
         now = min(max(now + previous.seconds, node.earliest), task.latest)
@@ -71,13 +64,9 @@ def _add_cards(search: Search, packing: Repacking, deal: Deal, side: int) -> Non
 
 @inline
 def _may_join(search: Search, packing: Repacking, side: int, job: int) -> bool:
-    problem, task, route = search.problem, search.problem.tasks[job], packing.routes[side]
-    summary, trip = search.summaries[route], search.nodes[packing.trips[side]]
-    if task.locked or (task.kind == DELIVER and not trip.supplied) or (task.kind == COLLECT and not trip.received):
-        return False
-    if not problem.team_suits_job[task.driver_rule, search.routes[route].team]:
-        return False
-    return task.day in (NONE, problem.shifts[trip.shift].day) and may_serve(search, summary.vehicle, summary.kind, job)
+    kind, trip = search.problem.tasks[job].kind, search.nodes[packing.trips[side]]
+    lacks_depot = (kind == DELIVER and not trip.supplied) or (kind == COLLECT and not trip.received)
+    return not lacks_depot and may_take(search, packing, side, job)
 
 
 @kernel
@@ -91,18 +80,15 @@ def _note_berth(search: Search, packing: Repacking, deal: Deal, position: int, s
         berth.allowed = berth.opens <= berth.closes and _may_join(search, packing, side, card.task)
     onward = hop(search.problem, summary, card.place, last.next_place)
     berth.onward_cost = cost_of(deal.frames[side], onward)
-    berth.onward_seconds = (
-        0 if last.ends_day or onward.seconds == NO_ROAD else onward.seconds
-    )  # a later stop may lead on
+    is_untimed = last.ends_day or onward.seconds == NO_ROAD  # a later stop may lead on
+    berth.onward_seconds = 0 if is_untimed else onward.seconds
 
 
 @kernel
-def _follow_company(search: Search, packing: Repacking, deal: Deal, position: int) -> None:
+def _follow_company(search: Search, deal: Deal, position: int) -> None:
     """Jobs that must share a route follow the first of them, and stay if some are on another trip."""
-    card, members = deal.cards[position], search.scratch.trade.leaving
-    empty(members)
-    add(members, card.node)
-    list_company(search, members, packing.routes[card.side])
+    card = deal.cards[position]
+    members = company_of(search, card.node)
     first, last = members.items[0], members.items[members.count - 1]
     deal.berths[position, 1 - card.side].allowed &= search.nodes[first].trip == search.nodes[last].trip
     for earlier in range(position):
@@ -110,7 +96,7 @@ def _follow_company(search: Search, packing: Repacking, deal: Deal, position: in
 
 
 @kernel
-def _choose_leaders(search: Search, packing: Repacking, deal: Deal, job: int) -> None:
+def _choose_leaders(search: Search, deal: Deal, job: int) -> None:
     """Jobs near that one are free. Any other card follows the one before it on its side."""
     free, centre = FEWEST_FREE_CARDS + below(search, MOST_FREE_CARDS - FEWEST_FREE_CARDS + 1), 0
     while deal.cards[centre].node != job:
@@ -123,17 +109,14 @@ def _choose_leaders(search: Search, packing: Repacking, deal: Deal, job: int) ->
         card.leader = NONE if is_free else other_previous if card.side else previous
         previous, other_previous = (previous, position) if card.side else (position, other_previous)
         if task.ties or task.partner != NONE:
-            _follow_company(search, packing, deal, position)
+            _follow_company(search, deal, position)
 
 
 @kernel
 def _bound_costs(search: Search, packing: Repacking, deal: Deal) -> None:
     """At best, each card is reached from the nearest place shortly before it, in the cheaper vehicle."""
-    frame, summary = (
-        deal.frames[int(deal.frames[1].per_metre < deal.frames[0].per_metre)],
-        search.summaries[packing.routes[0]],
-    )
-    total = 0.0
+    frame = deal.frames[int(deal.frames[1].per_metre < deal.frames[0].per_metre)]
+    summary, total = search.summaries[packing.routes[0]], 0.0
     for side in range(2):
         least = UNBOUNDED
         for position in range(deal.card_count):
@@ -158,5 +141,5 @@ def shuffle(search: Search, packing: Repacking, deal: Deal, job: int) -> None:
     for position in range(deal.card_count):
         for side in range(2):
             _note_berth(search, packing, deal, position, side)
-    _choose_leaders(search, packing, deal, job)
+    _choose_leaders(search, deal, job)
     _bound_costs(search, packing, deal)

@@ -4,21 +4,16 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job_kind
-from milkrun.problem.tables import NIGHT, NONE
+from milkrun.problem.tables import NEVER, NIGHT, NONE
 from milkrun.rules.daily_hours import latest_end
 from milkrun.rules.emphasis import time_row
 from milkrun.search.dealing.structs import Deal, cost_of
 from milkrun.search.params import MOST_CARDS, SHARES_DRAWN, SHARES_KEPT
 from milkrun.search.repacking.holds import draw_share
 from milkrun.search.repacking.structs import Repacking
+from milkrun.search.repacking.trips import next_in_trip
 from milkrun.search.routes.segments import Hop
 from milkrun.search.state.structs import Search
-
-
-@inline
-def next_in_trip(search: Search, number: int) -> int:
-    trip, following = search.nodes[number].trip, search.nodes[number].next
-    return following if search.nodes[following].trip == trip != following else NONE
 
 
 @inline
@@ -70,6 +65,8 @@ def _note_hours(search: Search, packing: Repacking, deal: Deal, side: int) -> No
     ends_by = latest_end(problem, first.shift, search.routes[route].team)  # a last depot visit hides it from the bounds
     frame.start, frame.due = first.head_earliest, min(last.tail_latest, ends_by - last.tail_length)
     frame.longest = min(allowed, shift.longest) - last.tail_length
+    if search.summaries[route].roams:  # its stops are dealt as one long day, and the walk then places the nights
+        frame.due, frame.longest = last.tail_latest, NEVER
     frame.time_emphasis = search.aim.emphasis[time_row(problem, route)]
     hand.place, hand.now = first.place, first.head_earliest + first.head_length
     hand.slack = max(first.head_latest - first.head_earliest, 0)
@@ -84,7 +81,7 @@ def frame_trip(search: Search, packing: Repacking, deal: Deal, side: int) -> boo
     frame.per_second = packing.weight * (summary.per_second + summary.per_driving_second)
     while number != NONE:
         node = search.nodes[number]
-        if summary.roams or (stops and node.kind == NIGHT) or 2 * stops > MOST_CARDS:
+        if (stops and node.kind == NIGHT) or 2 * stops > MOST_CARDS:
             return False
         frame.last, frame.cost = number, frame.cost + cost_of(frame, Hop(node.metres, node.seconds))
         number, stops, jobs = next_in_trip(search, number), stops + 1, jobs + is_job_kind(node.kind)

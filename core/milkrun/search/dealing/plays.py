@@ -77,8 +77,10 @@ def deal_cards(search: Search, packing: Repacking, deal: Deal, bound: float, mos
         _pass_on(deal, position, side)
         if position + 1 < deal.card_count:
             position += 1
-        elif _total(deal) < bound:
-            bound, is_found = _total(deal), True
+            continue
+        total = _total(deal)
+        if total < bound:
+            bound, is_found = total, True
             for number in range(deal.card_count):
                 deal.cards[number].dealt = deal.plays[number].side
     return is_found

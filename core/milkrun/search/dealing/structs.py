@@ -9,7 +9,8 @@ import numpy as np
 
 from milkrun.jit import Cube, Grid, Int32, Struct, Table, inline
 from milkrun.problem.tables import Problem
-from milkrun.search.params import MOST_CARDS, MOST_HOLDS, SHARES_KEPT
+from milkrun.search.params import MOST_CARDS, SHARES_KEPT
+from milkrun.search.repacking.structs import most_measures
 from milkrun.search.routes.segments import Hop
 
 EMPTY_HANDS = 2
@@ -104,7 +105,7 @@ class Deal(Struct):
 
 
 def new_deal(problem: Problem) -> Deal:
-    hands, measures = EMPTY_HANDS + MOST_CARDS, 1 + MOST_HOLDS * problem.quantities
+    hands, measures = EMPTY_HANDS + MOST_CARDS, most_measures(problem)
     return Deal(
         frames=Frame.zeros(2),
         rooms=np.zeros((2, SHARES_KEPT, measures)),

@@ -217,6 +217,7 @@ class InstanceStats:
             "splices": not (releases or problem.soft or problem.choosy or problem.roaming or len(problem.ties)),
             "keeps_apart": keeps_apart,
             "goods_interfere": keeps_apart or has_order or PICKUP in kinds,
+            "tangled": ((self.jobs.partner != NONE) & (self.jobs.ties > 0)).any(),
             "lacks_roads": self.lacks_roads,
             **{name: getattr(self.rules, name) for name in ("plain", "sketchable", "sketchable_jobs", "ties_routes")},
             "route_moves": [kind for kind, useful in wanted.items() if useful and len(problem.groups)],

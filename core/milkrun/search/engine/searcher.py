@@ -13,23 +13,15 @@ from milkrun.problem.tables import NIGHT, NONE, Problem
 from milkrun.rules.draft import Aim, Draft, Duty, Placement, Route, most_stops, new_draft, new_ledger
 from milkrun.rules.emphasis import new_emphasis
 from milkrun.search.dealing.structs import new_deal
-from milkrun.search.engine.families import share_fleet
 from milkrun.search.engine.instance_stats import InstanceStats
 from milkrun.search.engine.outlining import new_outlines
 from milkrun.search.engine.settings import settings_for
-from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, IF_LEGAL, UNDER_STRAIN
+from milkrun.search.insertion.best import BY_FORCE, IF_CHEAP, IF_LEGAL
 from milkrun.search.operators.annealing import anneal, drop_bundle, place_job
-from milkrun.search.operators.relief import Relief, eject, relieve
+from milkrun.search.operators.relief import Relief
 from milkrun.search.operators.tidying import join_calls, keep_seed_vehicles, prefer_shifts, straighten_routes
 from milkrun.search.outlines.structs import Outlines
-from milkrun.search.params import (
-    EMPHASIS_KEPT,
-    LEAST_SHAKE,
-    MOST_CANDIDATES,
-    POLISHING_PASSES,
-    USUAL_RELIEF,
-    Regime,
-)
+from milkrun.search.params import LEAST_SHAKE, MOST_CANDIDATES, POLISHING_PASSES
 from milkrun.search.repacking.structs import new_repacking
 from milkrun.search.routes.snapshots import polish_route, recount, restore, save
 from milkrun.search.solutions.objective import Objective, Weights
@@ -56,7 +48,6 @@ from milkrun.search.state.structs import (
     Trade,
     Traits,
 )
-from milkrun.travel.legs import METRES
 
 
 def new_snapshot(problem: Problem) -> Snapshot:
@@ -171,18 +162,15 @@ class Searcher:
     def anneal(self, signal: Signal, iterations: int, hops: float) -> None:
         anneal(self.search, self.outlines, signal, iterations, hops * self.unit)
 
-    def relieve(self, signal: Signal, iterations: int, heat: float) -> None:
-        relieve(self.search, self.relief, signal, iterations, heat)
-
     def suit_routes(self, are_long: bool, outline_rate: float = 0.0) -> None:
         self.settings = self.search.settings = settings_for(self.stats, are_long, outline_rate)
 
-    def _stop_blinking(self) -> None:
+    def stop_blinking(self) -> None:
         self.settings.blink_rate, self.search.placing.until_blink = 0.0, 0
 
     def look_everywhere(self, walks: int) -> None:
         """Has each job tried in every gap, with that many walks. `suit_routes` undoes it."""
-        self._stop_blinking()
+        self.stop_blinking()
         self.settings.thorough, self.settings.walks_failed, self.settings.failures_per_route = True, walks, walks
 
     def forget(self, job: int) -> None:
@@ -255,42 +243,6 @@ class Searcher:
             (route_of == NONE) & (route_of[jobs.bundle] != NONE) & ~jobs.may_break_rules
         ).tolist():
             drop_bundle(self.search, job)
-
-    def _suit_relief(self, regime: Regime) -> None:
-        """No one balance of load, time and cost suits all requests, so each turn draws its own."""
-        load_factor, self.relief.cost_heat = np.exp(
-            self.random.uniform(*np.log([regime.load_factors, regime.cost_heats]).T)
-        )
-        self.aim.strain_a_unit, self.aim.strain_a_breach = load_factor * self.stats.strain_a_unit, regime.breach
-        self.relief.trip_share, self.relief.dealing_rate = regime.trip_share, regime.dealing_rate
-        self.relief.emphasis_rise = regime.emphasis_rise
-        self.aim.emphasis = 1 + EMPHASIS_KEPT * (array(self.aim.emphasis) - 1)
-
-    def _thread(self, waiting: Any) -> None:
-        """From each job to the nearest, which threads a one-way system."""
-        place = max(self.random.choice(self.stats.vehicles.start), 0)
-        while len(waiting):
-            metres = self.stats.model.travel.legs[self.stats.layer, place, self.stats.jobs.place[waiting], METRES]
-            nearest = int(np.argmin(np.where(metres < 0, np.inf, metres)))
-            place_job(self.search, int(waiting[nearest]), UNDER_STRAIN)
-            place, waiting = self.stats.jobs.place[waiting[nearest]], np.delete(waiting, nearest)
-
-    def force(self, jobs: list[int], regime: Regime = USUAL_RELIEF, sharing_proposals: int = 0) -> None:
-        """Makes the aim elastic, and plans the jobs whatever they strain. Routes that have penalties are left alone."""
-        array(self.search.summaries).frozen[array(self.search.routes).blame > 0] = True
-        self.aim.elastic = True
-        self._stop_blinking()  # or one of a row of jobs would be out of its place
-        self._suit_relief(regime)
-        for batch in share_fleet(self.search, np.array(jobs, int), sharing_proposals):
-            self._thread(batch)
-
-    def end_strain(self) -> Solution:
-        """Undoes `force`, and keeps as many jobs as the rules allow."""
-        eject(self.search)
-        self.aim.elastic = False
-        self.load(self.solution())
-        self.place_unplanned()
-        return self.solution()
 
     def tidy(self) -> None:
         request = self.stats.model.request

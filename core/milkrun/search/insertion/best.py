@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import depot_task, needs_depot
 from milkrun.problem.tables import BEFORE, DELIVER, NONE, PICKUP
-from milkrun.search.insertion.blocks import gather_string, gather_tied, try_block
+from milkrun.search.insertion.blocks import gather_string, gather_tied, leader_of_block, try_block
 from milkrun.search.insertion.candidates import walk_candidates
 from milkrun.search.insertion.fit import waives_rules
 from milkrun.search.insertion.new_route import may_open, try_group, try_openings
@@ -30,10 +30,10 @@ IF_CHEAP, IF_LEGAL, BY_FORCE, UNDER_STRAIN = range(4)
 def _try_whole(search: Search, route: int, job: int) -> None:
     if route == NONE or search.summaries[route].seen == search.placing.stamp or not is_open(search, route, job):
         return
-    if search.problem.tasks[job].kind == PICKUP:
-        try_pair(search, route, job)
-    elif search.placing.block.count:
+    if search.placing.block.count:
         try_block(search, route, job)
+    elif search.problem.tasks[job].kind == PICKUP:
+        try_pair(search, route, job)
     else:
         try_route(search, route, job)
 
@@ -127,7 +127,7 @@ def begin_placing(search: Search, job: int, budget: float) -> None:
         placing.load[quantity] = problem.amounts[job, quantity]
         for position in range(placing.block.count):
             member = placing.block.items[position]
-            if member != job and problem.tasks[member].kind == problem.tasks[job].kind:
+            if member != job and problem.tasks[member].kind == problem.tasks[job].kind != PICKUP:
                 placing.load[quantity] += problem.amounts[member, quantity]
 
 
@@ -190,8 +190,18 @@ def _apply_chosen(search: Search) -> bool:
 
 
 @kernel
-def _insert_block(search: Search, job: int, budget: float, need: int) -> bool:
+def _find_any_place(search: Search, job: int, budget: float, need: int) -> None:
+    search.placing.lenient = True
     _find_place(search, job, budget, need)
+    search.placing.lenient = False
+
+
+@kernel
+def _insert_block(search: Search, job: int, budget: float, need: int) -> bool:
+    leader = leader_of_block(search, job)
+    _find_place(search, leader, budget, need)
+    if need == UNDER_STRAIN and search.placing.chosen.route == NONE:
+        _find_any_place(search, leader, budget, need)
     empty(search.placing.block)
     return _apply_chosen(search)
 
@@ -205,7 +215,7 @@ def insert(search: Search, job: int, budget: float, need: int) -> bool:
     task, placing = search.problem.tasks[job], search.placing
     if search.ledger.route_of[job] != NONE:
         return True
-    if task.ties and gather_tied(search, job) and _insert_block(search, job, budget, need):
+    if (task.ties or search.traits.tangled) and gather_tied(search, job) and _insert_block(search, job, budget, need):
         return True
     _find_place(search, job, budget, need)
     if placing.chosen.route != NONE:
@@ -213,9 +223,7 @@ def insert(search: Search, job: int, budget: float, need: int) -> bool:
     if search.traits.lacks_roads and gather_string(search, job) and _insert_block(search, job, budget, need):
         return True
     if need == UNDER_STRAIN or (need == BY_FORCE and task.may_break_rules):
-        placing.lenient = True
-        _find_place(search, job, budget, need)
-        placing.lenient = False
+        _find_any_place(search, job, budget, need)
     return _apply_chosen(search)
 
 

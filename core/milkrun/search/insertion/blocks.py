@@ -4,37 +4,29 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import is_job, needs_depot
-from milkrun.problem.tables import BEFORE, NEVER, NONE, SEQUENCE, TOGETHER
+from milkrun.problem.tables import BEFORE, COLLECT, DELIVER, NONE, SEQUENCE, TOGETHER
+from milkrun.search.insertion.block_order import put_in_order
 from milkrun.search.insertion.fit import is_bounded
 from milkrun.search.insertion.room import has_room
 from milkrun.search.insertion.single import add_for_the_walk
-from milkrun.search.insertion.tied import parts_company
+from milkrun.search.insertion.tied import add_company, parts_company
 from milkrun.search.insertion.with_stops import estimate_chain
-from milkrun.search.params import SCATTERED_BLOCK_RATE, TOGETHER_BLOCK_RATE
-from milkrun.search.state.index_set import add, contains, empty, swap
+from milkrun.search.params import LARGEST_TANGLE, SCATTERED_BLOCK_RATE, TOGETHER_BLOCK_RATE
+from milkrun.search.state.index_set import add, contains, empty
 from milkrun.search.state.rng import uniform
-from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, head_of
+from milkrun.search.state.structs import HEAD, Search, head_of
+
+PAIR = 2
 
 
 @inline
 def _is_waiting(search: Search, job: int) -> bool:
-    is_single = is_job(search.problem, job) and search.problem.tasks[job].partner == NONE
-    return is_single and search.ledger.route_of[job] == NONE and contains(search.moved, job)
+    return search.ledger.route_of[job] == NONE and contains(search.moved, job)
 
 
-@kernel
-def _put_in_order(search: Search) -> None:
-    """By when their windows close, and among equals from each to the nearest."""
-    problem, block, layer = search.problem, search.placing.block, search.problem.roads[0].layer
-    for position in range(block.count - 1):
-        best, least = position, UNBOUNDED
-        for later in range(position, block.count):
-            task, metres = problem.tasks[block.items[later]], uniform(search)
-            if position:
-                metres += abs(problem.legs[layer, problem.tasks[block.items[position - 1]].place, task.place].metres)
-            if task.latest * float(NEVER) + metres < least:
-                best, least = later, task.latest * float(NEVER) + metres
-        swap(block, position, best)
+@inline
+def _waits_singly(search: Search, job: int) -> bool:
+    return is_job(search.problem, job) and search.problem.tasks[job].partner == NONE and _is_waiting(search, job)
 
 
 @inline
@@ -45,33 +37,70 @@ def _is_one_site(search: Search) -> bool:
     return is_one
 
 
+@inline
+def _is_worth_a_try(search: Search, goes_together: bool) -> bool:
+    """Jobs that are forced in one at a time would fill a vehicle that then has no room for the rest."""
+    rate = TOGETHER_BLOCK_RATE if goes_together else SCATTERED_BLOCK_RATE
+    return search.aim.elastic or _is_one_site(search) or uniform(search) < rate
+
+
+@kernel
+def _gather_tangle(search: Search, job: int) -> bool:
+    """Courier pairs can join several ties into one company, which has few legal orders. All of it must be waiting."""
+    problem, block, pairs, goes_together = search.problem, search.placing.block, 0, False
+    add(block, job)
+    add_company(problem, block)
+    is_waiting = PAIR < block.count <= LARGEST_TANGLE
+    for position in range(block.count * is_waiting):
+        task = problem.tasks[block.items[position]]
+        is_waiting &= _is_waiting(search, block.items[position])
+        pairs += task.partner != NONE
+        for number in range(task.first_tie, task.first_tie + task.ties):
+            goes_together |= problem.ties[problem.job_ties[number]].kind == TOGETHER
+    if is_waiting and pairs and _is_worth_a_try(search, goes_together):
+        put_in_order(search, True)
+        return True
+    empty(block)
+    return False
+
+
 @entry
 def gather_tied(search: Search, job: int) -> bool:
     """Makes a block of the job and those that wait to share a vehicle with it, if that is worth a try."""
     problem, task, block = search.problem, search.problem.tasks[job], search.placing.block
-    if task.partner != NONE:
-        return False
-    for number in range(task.first_tie, task.first_tie + task.ties):
+    if search.traits.tangled and _gather_tangle(search, job):
+        return True
+    for number in range(task.first_tie, task.first_tie + task.ties * (task.partner == NONE)):
         tie = problem.ties[problem.job_ties[number]]
         if tie.kind == BEFORE:
             continue
         for member in range(tie.first_member, tie.first_member + tie.members):
-            if _is_waiting(search, problem.tie_members[member]):
+            if _waits_singly(search, problem.tie_members[member]):
                 add(block, problem.tie_members[member])
-        rate = TOGETHER_BLOCK_RATE if tie.kind == TOGETHER else SCATTERED_BLOCK_RATE
-        if block.count > 1 and contains(block, job) and (_is_one_site(search) or uniform(search) < rate):
+        if block.count > 1 and contains(block, job) and _is_worth_a_try(search, tie.kind == TOGETHER):
             if tie.kind != SEQUENCE:
-                _put_in_order(search)
+                put_in_order(search, False)
             return True
         empty(block)
     return False
 
 
 @inline
+def leader_of_block(search: Search, job: int) -> int:
+    """The job that stands for the block: one whose goods bring the depot visit, if any do."""
+    tasks, block = search.problem.tasks, search.placing.block
+    for position in range(block.count):
+        kind = tasks[block.items[position]].kind
+        if tasks[job].kind not in (DELIVER, kind) and kind in (DELIVER, COLLECT):
+            job = block.items[position]
+    return job
+
+
+@inline
 def _was_before(search: Search, job: int) -> int:
     for position in range(search.moved.count):
         other = search.moved.items[position]
-        if search.nodes[other].next == job and _is_waiting(search, other) and not contains(search.unplanned, other):
+        if search.nodes[other].next == job and _waits_singly(search, other) and not contains(search.unplanned, other):
             return other
     return NONE
 
@@ -87,7 +116,7 @@ def gather_string(search: Search, job: int) -> bool:
         if before == NONE:
             break
         first = before
-    while _is_waiting(search, first) and not contains(block, first):
+    while _waits_singly(search, first) and not contains(block, first):
         add(block, first)
         first = search.nodes[first].next  # a removed node still points to what followed it
     if block.count < 2 or not contains(block, job):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from milkrun.jit import copy_struct, entry, inline, kernel
-from milkrun.problem.numbering import is_job
-from milkrun.problem.tables import NEVER, NONE
+from milkrun.problem.numbering import depot_task, is_job
+from milkrun.problem.tables import COLLECT, NEVER, NONE
 from milkrun.rules import faults
 from milkrun.rules.draft import Draft
 from milkrun.rules.stops import add_stop
@@ -107,6 +107,17 @@ def _add_new_stops(search: Search, draft: Draft, candidate: Candidate, node: int
 
 
 @kernel
+def _unload_block(search: Search, draft: Draft) -> None:
+    """A delivery stands for a block that has collections too, so no depot visit has been added for those."""
+    problem, block, collects = search.problem, search.placing.block, False
+    for position in range(block.count):
+        collects |= problem.tasks[block.items[position]].kind == COLLECT
+    vehicle = problem.vehicles[problem.shifts[draft.route.shift].vehicle]
+    if collects and vehicle.goods_depots and is_job(problem, draft.stops[draft.count - 1].task):
+        add_stop(draft, depot_task(problem, problem.own_depots[vehicle.kind, 0]))
+
+
+@kernel
 def _draft_with(search: Search, candidate: Candidate) -> Draft:
     head = head_of(search, candidate.route)
     if candidate.team != NONE:
@@ -177,6 +188,8 @@ def walk_candidates(search: Search) -> None:
             break
         candidate = search.placing.candidates[number]
         draft, candidate.value = _draft_with(search, candidate), UNBOUNDED
+        if search.placing.block.count:
+            _unload_block(search, draft)
         if search.problem.hurried and _is_too_slow(search, candidate, draft):
             continue
         is_tour = search.summaries[candidate.route].roams and candidate.team == NONE

@@ -126,6 +126,12 @@ def waives_rules(search: Search) -> bool:
 
 
 @inline
+def drop_of(search: Search, job: int) -> int:
+    """The task to put in with a pickup. A block has its drops already."""
+    return NONE if search.placing.block.count else search.problem.tasks[job].partner
+
+
+@inline
 def may_pay(search: Search, summary: Summary, metres: int) -> bool:
     """Distance is known before anything else, and it alone rules out most gaps."""
     return metres * summary.per_metre - search.aim.cram < search.placing.cutoff
@@ -239,7 +245,9 @@ def keeps_place(search: Search, route: int, gap: int, job: int) -> bool:
         return False
     if task.run_order and not _keeps_run_order(search, gap, task):
         return False
-    is_free = len(problem.ties) == 0 or waives_rules(search) or not search.summaries[route].bounded
+    is_free = (
+        len(problem.ties) == 0 or waives_rules(search) or not (search.summaries[route].bounded or search.aim.elastic)
+    )
     return is_free or keeps_ties(search, route, gap, job)
 
 

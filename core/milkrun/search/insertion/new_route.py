@@ -8,7 +8,7 @@ from milkrun.problem.tables import COLLECT, DAY, DELIVER, NONE, PICKUP
 from milkrun.rules.prices import shift_price
 from milkrun.rules.value import fixed_value, metre_value, vehicle_value
 from milkrun.search.insertion.candidates import free_shift
-from milkrun.search.insertion.fit import depot_value, may_serve, waives_rules
+from milkrun.search.insertion.fit import depot_value, drop_of, may_serve, waives_rules
 from milkrun.search.insertion.with_stops import Chain, add_chain, estimate_chain, may_go_on
 from milkrun.search.params import NEAR_DAY_PREFERENCE, TEAMS_TRIED
 from milkrun.search.routes.bounds import open_day, summarise
@@ -68,13 +68,13 @@ def _try_team(search: Search, shift: int, team: int, job: int) -> None:
         # The walk moves a tour to the day that suits it, but sooner from one that is near.
         fixed += NEAR_DAY_PREFERENCE * search.traits.hop * abs(max(task.earliest // DAY, task.day) - day)
     if not needs_depot(task.kind):
-        _try_shape(search, shift, team, fixed, (job, task.partner, NONE))
+        _try_shape(search, shift, team, fixed, (job, drop_of(search, job), NONE))
         if night != NONE:
-            _try_shape(search, shift, team, fixed, (job, task.partner, night))
+            _try_shape(search, shift, team, fixed, (job, drop_of(search, job), night))
         if night != NONE and task.kind == PICKUP:
-            _try_shape(search, shift, team, fixed, (job, night, task.partner))
+            _try_shape(search, shift, team, fixed, (job, night, drop_of(search, job)))
         if keeps_load and task.kind == PICKUP:
-            _try_shape(search, shift, team, fixed, (job, night_task(problem, True), task.partner))
+            _try_shape(search, shift, team, fixed, (job, night_task(problem, True), drop_of(search, job)))
         return
     for number in range(vehicle.goods_depots):
         depot = problem.own_depots[vehicle.kind, number]

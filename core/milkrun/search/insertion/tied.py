@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
+from milkrun.problem.numbering import is_job
 from milkrun.problem.tables import BEFORE, NONE, SEQUENCE, TOGETHER, Problem, Tie
 from milkrun.search.state.index_set import IndexSet, add, contains, empty
 from milkrun.search.state.structs import HEAD, Search, head_of
@@ -76,22 +77,32 @@ def keeps_ties(search: Search, route: int, gap: int, job: int) -> bool:
     return not parts_company(search, gap, job)
 
 
-@entry
-def list_company(search: Search, stops: IndexSet, route: int) -> None:
-    """Adds the jobs that must stay on one route with these, and puts them all in the route's order."""
-    problem, company, position = search.problem, search.scratch.company, 0
-    for number in range(stops.count):
-        add(company, stops.items[number])
-    while position < company.count:
-        task = problem.tasks[search.nodes[company.items[position]].task]
+@kernel
+def add_company(problem: Problem, jobs: IndexSet) -> None:
+    """Adds those that must share a vehicle with these, and so on."""
+    position = 0
+    while position < jobs.count:
+        task = problem.tasks[jobs.items[position]]
         if task.partner != NONE:
-            add(company, task.partner)
+            add(jobs, task.partner)
         for number in range(task.first_tie, task.first_tie + task.ties):
             tie = problem.ties[problem.job_ties[number]]
             if tie.kind != BEFORE:
                 for member in range(tie.first_member, tie.first_member + tie.members):
-                    add(company, problem.tie_members[member])
+                    add(jobs, problem.tie_members[member])
         position += 1
+
+
+@entry
+def list_company(search: Search, stops: IndexSet, route: int) -> None:
+    """Adds the jobs that must stay on one route with these, and puts them all in the route's order."""
+    company = search.scratch.company
+    for number in range(stops.count):
+        if is_job(search.problem, stops.items[number]):
+            add(company, stops.items[number])
+    add_company(search.problem, company)
+    for number in range(stops.count):
+        add(company, stops.items[number])
     empty(stops)
     number = search.nodes[head_of(search, route)].next
     while search.nodes[number].kind != HEAD:

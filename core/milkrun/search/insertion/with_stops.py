@@ -12,6 +12,7 @@ from milkrun.search.insertion.fit import (
     call_at,
     call_at_job,
     depot_value,
+    drop_of,
     has_time,
     is_bounded,
     is_too_late,
@@ -190,10 +191,10 @@ def _try_nights(search: Search, route: int, gap: int, job: int, at_base: bool) -
         _try_chain(search, route, gap, 0.0, (job, night, visit))
         _try_chain(search, route, gap, 0.0, (night, job, visit))
     elif task.kind != DELIVER or node.supplied:
-        _try_chain(search, route, gap, 0.0, (job, task.partner, night))
-        _try_chain(search, route, gap, 0.0, (night, job, task.partner))
+        _try_chain(search, route, gap, 0.0, (job, drop_of(search, job), night))
+        _try_chain(search, route, gap, 0.0, (night, job, drop_of(search, job)))
     if task.kind == PICKUP:
-        _try_chain(search, route, gap, 0.0, (job, night, task.partner))
+        _try_chain(search, route, gap, 0.0, (job, night, drop_of(search, job)))
 
 
 @kernel

@@ -71,6 +71,16 @@ def only_strains(new: Route, old: Route) -> bool:
     return new.faults & ~(old.faults | faults.GRADED) == 0
 
 
+@kernel
+def journal_only_strains(search: Search) -> bool:
+    """The same, of all the routes that have changed since the last commit."""
+    holds = True
+    for saved in range(search.journal.route_count):
+        before = search.journal.routes[saved]
+        holds &= search.routes[before.shift].days == 0 or only_strains(search.routes[before.shift], before)
+    return holds
+
+
 @inline
 def _rise(search: Search, draft: Draft, weight: float) -> float:
     old = search.routes[draft.replaces]
@@ -114,7 +124,7 @@ def conclude(search: Search, holds: bool) -> bool:
     return False
 
 
-@kernel
+@entry
 def _trade_within(search: Search, trade: Trade, allowance: float, weight: float) -> bool:
     draft = traded_draft(search, trade.route, trade.leaving, trade.coming, trade.anchor)
     draft.tolerance += allowance
@@ -167,10 +177,15 @@ def try_trade(search: Search, allowance: float, weight: float) -> bool:
     return replace_both(search, allowance, weight)
 
 
+@inline
+def walk_again(search: Search, route: int, allowance: float, weight: float) -> bool:
+    """The empty trade."""
+    return _trade_within(search, begin_trade(search, route, route, NONE), allowance, weight)
+
+
 @entry
 def walk_afresh(search: Search) -> None:
-    """The empty trade, for each route: stock at a cheaper depot may have come free since it was last walked."""
+    """Each route, as stock at a cheaper depot may have come free since it was last walked."""
     for route in range(len(search.routes)):
         if search.routes[route].days and search.routes[route].blame == 0:
-            begin_trade(search, route, route, NONE)
-            try_trade(search, -EQUAL_VALUE, 1 / search.traits.hop)
+            walk_again(search, route, -EQUAL_VALUE, 1 / search.traits.hop)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from milkrun.jit import entry
-from milkrun.problem.tables import NONE
 from milkrun.rules import faults
 from milkrun.rules.emphasis import row_of
-from milkrun.search.operators.cross_exchange import begin_trade, try_trade
+from milkrun.search.operators.cross_exchange import walk_again
 from milkrun.search.params import EMPHASIS_FADE
 from milkrun.search.routes.snapshots import record_route
 from milkrun.search.state.structs import Search
@@ -24,5 +23,4 @@ def shift_emphasis(search: Search, rise: float) -> None:
         for number in range(search.draft.violation_count):
             violation = search.draft.violations[number]
             emphasis[row_of(search.draft, violation.fault, violation.stop)] += rise
-        begin_trade(search, route, route, NONE)
-        try_trade(search, faults.ANY_PENALTY, 0.0)
+        walk_again(search, route, faults.ANY_PENALTY, 0.0)

@@ -11,7 +11,7 @@ import math
 from milkrun.jit import Grid, Int32, Struct, Table, entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
-from milkrun.search.operators.cross_exchange import conclude, only_strains
+from milkrun.search.operators.cross_exchange import conclude, journal_only_strains
 from milkrun.search.operators.route_moves import swap_shifts
 from milkrun.search.params import FLEET_MOVE_HEAT, FLEET_MOVE_INTERVAL, FLEET_SHARING_HEAT
 from milkrun.search.state.rng import below, uniform
@@ -102,12 +102,11 @@ def hand_over(search: Search, shares: FleetShares) -> bool:
     """Makes the swaps that there are, whatever they strain. False if one breaks another rule."""
     for number in range(len(shares.claims)):
         claim = shares.claims[number]
-        if claim.family == claim.heir or _giver(shares, claim.heir) == NONE:
+        giving = NONE if claim.family == claim.heir else _giver(shares, claim.heir)
+        if giving == NONE:
             continue
-        giver = shares.claims[_giver(shares, claim.heir)]
-        holds = swap_shifts(search, claim.route, giver.route, faults.ANY_PENALTY)
-        for saved in range(search.journal.route_count):
-            holds &= only_strains(search.routes[search.journal.routes[saved].shift], search.journal.routes[saved])
+        giver = shares.claims[giving]
+        holds = swap_shifts(search, claim.route, giver.route, faults.ANY_PENALTY) and journal_only_strains(search)
         if not conclude(search, holds):
             return False
         claim.family, giver.family = giver.family, claim.family

@@ -16,7 +16,7 @@ from milkrun.rules.emphasis import load_row
 from milkrun.rules.walk import walk
 from milkrun.search.dealing.structs import Deal
 from milkrun.search.insertion.tied import list_company
-from milkrun.search.operators.cross_exchange import begin_trade, conclude, only_strains, traded_draft, try_trade
+from milkrun.search.operators.cross_exchange import begin_trade, conclude, journal_only_strains, traded_draft, try_trade
 from milkrun.search.operators.emphasis import shift_emphasis
 from milkrun.search.operators.recreate import drop_incomplete_bundles
 from milkrun.search.operators.redeal import try_dealing
@@ -217,10 +217,7 @@ def _overloads_too_far(search: Search, allowance: float) -> bool:
 def _change_route(search: Search, route: int, allowance: float, weight: float) -> bool:
     """Its vehicle, drivers, day or other stops."""
     touch(search, route)
-    holds = len(search.traits.route_moves) > 0 and change_route(search, route)
-    for saved in range(search.journal.route_count):
-        before = search.journal.routes[saved]
-        holds &= search.routes[before.shift].days == 0 or only_strains(search.routes[before.shift], before)
+    holds = len(search.traits.route_moves) > 0 and change_route(search, route) and journal_only_strains(search)
     rise = search.blame - search.journal.blame + weight * (search.value - search.journal.value)
     return conclude(search, holds and rise <= allowance)
 

@@ -8,8 +8,8 @@ from milkrun.problem.tables import NEVER, Problem, Task
 from milkrun.rules.draft import Draft
 from milkrun.rules.order import delivered_together
 from milkrun.rules.stops import add_stop, insert_stop
-from milkrun.search.repacking.parcels import members_of
 from milkrun.search.repacking.structs import TIME, Repacking
+from milkrun.search.repacking.trips import company_of
 from milkrun.search.routes.edit import redraft
 from milkrun.search.routes.segments import hop, least_work
 from milkrun.search.state.index_set import add, contains, empty
@@ -75,7 +75,7 @@ def _draft_what_stays(search: Search, packing: Repacking, side: int) -> Draft:
     empty(leaving)
     for number in range(packing.parcel_count):
         if packing.parcels[number].moves and packing.parcels[number].side == side:
-            members = members_of(search, packing.parcels[number].job)
+            members = company_of(search, packing.parcels[number].job)
             for position in range(members.count):
                 add(leaving, members.items[position])
     draft, number = redraft(search, route), search.nodes[head_of(search, route)].next
@@ -97,7 +97,7 @@ def repacked_draft(search: Search, packing: Repacking, side: int) -> Draft:
     for number in range(packing.parcel_count):
         parcel = packing.parcels[number]
         if parcel.moves and parcel.side != side:
-            position, members = _best_position(search, packing, side, draft, parcel.job), members_of(search, parcel.job)
+            position, members = _best_position(search, packing, side, draft, parcel.job), company_of(search, parcel.job)
             for member in range(members.count):
                 insert_stop(draft, position + member, members.items[member])
             packing.end_stop += members.count

@@ -7,6 +7,7 @@ from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP, SOLE_COMPARTM
 from milkrun.rules.emphasis import load_row
 from milkrun.search.params import MOST_HOLDS, SHARES_DRAWN
 from milkrun.search.repacking.structs import AMPLE, TIME, Repacking, measure_of
+from milkrun.search.repacking.trips import next_in_trip
 from milkrun.search.routes.segments import head_segment, join, tail_segment
 from milkrun.search.state.rng import below, uniform
 from milkrun.search.state.structs import UNBOUNDED, Search
@@ -61,15 +62,15 @@ def count_loads(search: Search, packing: Repacking) -> bool:
             packing.loads[side, measure] = 0
         packing.emphasis[side] = search.aim.emphasis[load_row(problem, packing.routes[side])]
         packing.room[side, TIME] = _spare_time(search, packing, side)
-        job = search.nodes[packing.trips[side]].next
-        while search.nodes[job].trip == packing.trips[side] != job:
+        job = next_in_trip(search, packing.trips[side])
+        while job != NONE:
             if _counts(packing, search.nodes[job].kind):
                 hold = hold_of(search, packing, job)
                 if hold == NONE:
                     return False
                 for quantity in range(problem.quantities):
                     packing.loads[side, measure_of(problem, hold, quantity)] += problem.amounts[job, quantity]
-            job = search.nodes[job].next
+            job = next_in_trip(search, job)
     packing.measure_count = measure_of(problem, packing.hold_count, 0)
     packing.rates[TIME] = search.aim.strain_a_minute / 60
     for hold in range(packing.hold_count):

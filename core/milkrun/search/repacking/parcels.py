@@ -4,26 +4,21 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
-from milkrun.search.insertion.fit import may_serve
-from milkrun.search.insertion.tied import list_company
 from milkrun.search.params import MISFIT_TRUST, PARCEL_SHAKE
 from milkrun.search.repacking.holds import hold_of
 from milkrun.search.repacking.structs import TIME, Repacking, measure_of
+from milkrun.search.repacking.trips import company_of, may_take, next_in_trip
 from milkrun.search.routes.segments import Hop, hop, job_segment
-from milkrun.search.state.index_set import IndexSet, add, empty
+from milkrun.search.state.index_set import IndexSet
 from milkrun.search.state.rng import uniform
 from milkrun.search.state.structs import UNBOUNDED, Search
 
 
 @inline
 def _may_move(search: Search, packing: Repacking, side: int, job: int) -> bool:
-    problem, task, route = search.problem, search.problem.tasks[job], packing.routes[1 - side]
-    if task.kind != packing.kind or task.locked or task.first_drop or search.nodes[job].trip != packing.trips[side]:
-        return False
-    summary, day = search.summaries[route], problem.shifts[search.nodes[packing.trips[1 - side]].shift].day
-    if not problem.team_suits_job[task.driver_rule, search.routes[route].team]:
-        return False
-    return (summary.roams or task.day in (NONE, day)) and may_serve(search, summary.vehicle, summary.kind, job)
+    task = search.problem.tasks[job]
+    is_loose = task.kind == packing.kind and not task.first_drop and search.nodes[job].trip == packing.trips[side]
+    return is_loose and may_take(search, packing, 1 - side, job)
 
 
 @kernel
@@ -103,26 +98,16 @@ def _consider(search: Search, packing: Repacking, side: int, members: IndexSet) 
         packing.sizes[number, 1 - side, TIME] += added
 
 
-@inline
-def members_of(search: Search, job: int) -> IndexSet:
-    members = search.scratch.trade.leaving
-    empty(members)
-    add(members, job)
-    if search.problem.tasks[job].ties:
-        list_company(search, members, search.ledger.route_of[job])
-    return members
-
-
 @entry
 def choose_parcels(search: Search, packing: Repacking) -> None:
     """The cheapest to move. They are taken out of the loads."""
     packing.parcel_count = 0
     for side in range(2):
-        job = search.nodes[packing.trips[side]].next
-        while search.nodes[job].trip == packing.trips[side] != job:
-            if search.nodes[job].kind == packing.kind and members_of(search, job).items[0] == job:
+        job = next_in_trip(search, packing.trips[side])
+        while job != NONE:
+            if search.nodes[job].kind == packing.kind and company_of(search, job).items[0] == job:
                 _consider(search, packing, side, search.scratch.trade.leaving)
-            job = search.nodes[job].next
+            job = next_in_trip(search, job)
     for number in range(packing.parcel_count):
         parcel, hole = packing.parcels[number], number
         for measure in range(packing.measure_count):

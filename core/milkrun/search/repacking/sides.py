@@ -55,11 +55,8 @@ def choose_sides(packing: Repacking, bound: float, most_steps: int) -> bool:
         if depth + 1 < packing.parcel_count:
             _load(packing, number, step.side, 1)
             depth += 1
-            packing.steps[depth].tried, packing.steps[depth].moves, packing.steps[depth].cost = (
-                0,
-                step.moves + moves,
-                cost,
-            )
+            following = packing.steps[depth]
+            following.tried, following.moves, following.cost = 0, step.moves + moves, cost
         elif step.moves + moves:
             bound, is_found = total, True
             _keep(packing)

@@ -60,8 +60,12 @@ class Repacking(Struct):
     work: int  # in steps of the search, and gaps looked at
 
 
+def most_measures(problem: Problem) -> int:
+    return measure_of(problem, MOST_HOLDS, 0)
+
+
 def new_repacking(problem: Problem) -> Repacking:
-    measures = 1 + MOST_HOLDS * problem.quantities
+    measures = most_measures(problem)
     return Repacking(
         routes=np.zeros(2),
         trips=np.zeros(2),

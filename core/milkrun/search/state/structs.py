@@ -233,6 +233,7 @@ class Traits(Struct):
     releases: bool  # some delivery cannot be loaded at once
     keeps_apart: bool  # some goods may not be on board together
     goods_interfere: bool  # more than a trip's totals decide where a job's goods fit
+    tangled: bool  # some courier job is tied to others
     lacks_roads: bool  # between some neighbouring jobs
     sheds: bool  # routes may hold charges or overnights
     mixed_fleet: bool  # vehicles differ in size
