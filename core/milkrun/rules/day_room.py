@@ -6,8 +6,9 @@ from milkrun.jit import copy_struct, entry, inline, kernel
 from milkrun.problem.tables import ARRIVED, DAY, NEVER
 from milkrun.rules.daily_hours import latest_end, night_ends, start_window
 from milkrun.rules.draft import Draft, Duty
-from milkrun.rules.journey import drive_for, layer_for, may_split, seconds_into, top_factor_on
+from milkrun.rules.journey import best_departure, drive_for, layer_for, may_split, seconds_into, top_factor_on
 from milkrun.rules.layout import heading_after, metres_from_home
+from milkrun.rules.locks import stand_by
 from milkrun.rules.pauses import driving_room
 from milkrun.rules.timeline import leave_last_stop
 from milkrun.rules.verdicts import given_up
@@ -109,6 +110,11 @@ def drive_on(draft: Draft, duty: Duty, is_stretched: bool) -> None:
     duty.onward = behind = clock.behind
     if target == place or behind == ARRIVED or not draft.team.en_route:
         return
+    if draft.roads.layered and not behind:
+        leaves = best_departure(draft, place, target)
+        if leaves - clock.now >= min(_time_left(draft, duty, True)):
+            return
+        stand_by(draft, leaves)
     duty.layer = layer_for(draft, duty)
     leg = draft.problem.legs[duty.layer, place, target]
     furthest = _furthest(draft, duty, target, leg.metres, behind)

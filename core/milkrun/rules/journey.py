@@ -92,7 +92,7 @@ def _arrival(draft: Draft, origin: int, target: int, leaves: int) -> int:
 
 
 @entry
-def _wait_for_better_roads(draft: Draft, origin: int, target: int) -> None:
+def best_departure(draft: Draft, origin: int, target: int) -> int:
     """A journey keeps the matrix in force when it leaves, so leaving under a later one may arrive sooner."""
     now = best = draft.clock.now
     leaves, soonest = now + period_at(draft, now)[1], _arrival(draft, origin, target, now)
@@ -101,8 +101,15 @@ def _wait_for_better_roads(draft: Draft, origin: int, target: int) -> None:
         if arrival < soonest:
             best, soonest = leaves, arrival
         leaves += period_at(draft, leaves)[1]
-    if best > now:
-        stand_by(draft, best)
+    return best
+
+
+@inline
+def _wait_for_better_roads(draft: Draft, origin: int, target: int) -> None:
+    if draft.roads.layered and not draft.clock.behind:
+        leaves = best_departure(draft, origin, target)
+        if leaves > draft.clock.now:
+            stand_by(draft, leaves)
 
 
 @inline
@@ -127,6 +134,7 @@ def layer_for(draft: Draft, duty: Duty) -> int:
 def drive_part(draft: Draft, duty: Duty, origin: int, target: int, until: int) -> None:
     """From where earlier days left the journey, to so many metres along it."""
     clock, event = draft.clock, draft.events[0]
+    _wait_for_better_roads(draft, origin, target)
     duty.layer = layer_for(draft, duty)
     leg = draft.problem.legs[duty.layer, origin, target]
     base = seconds_into(leg, until) - seconds_into(leg, clock.behind)
@@ -155,8 +163,7 @@ def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
         clock.behind = 0
         return None
     set_off(draft)
-    if roads.layered:
-        _wait_for_better_roads(draft, origin, target)
+    _wait_for_better_roads(draft, origin, target)
     leg = problem.legs[period_at(draft, clock.now)[0].layer if roads.layered else roads.layer, origin, target]
     if leg.metres < 0:
         return breach(draft, faults.UNREACHABLE, NONE) if draft.aim.elastic else forbid(draft, faults.UNREACHABLE)

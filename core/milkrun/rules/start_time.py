@@ -12,6 +12,7 @@ from milkrun.rules import faults
 from milkrun.rules.clock_breaks import clock_break
 from milkrun.rules.daily_hours import night_ends
 from milkrun.rules.draft import KEEP, POLISH, QUICK, Draft, Duty
+from milkrun.rules.journey import period_at
 from milkrun.rules.rest_search import is_beyond_timing, takes_pains, try_start
 from milkrun.rules.service import opening
 from milkrun.rules.timeline import follow_duty
@@ -22,6 +23,7 @@ SAMPLED_STARTS = 12
 SAMPLED_SEGMENTED_STARTS = 48  # a Segmented break moves with the start, so a good range of starts can be narrow
 CLEARLY_SHORTER = 120
 BENDS_PASSED = 12
+SPEED_CHANGES_TRIED = 3
 
 
 @kernel
@@ -96,12 +98,25 @@ def _try_segmented_starts(draft: Draft, duty: Duty, shift: int) -> None:
             _try_from(draft, duty, shift, opens + draft.stops[index].work - threshold)
 
 
+@kernel
+def _try_changes_of_speed(draft: Draft, duty: Duty, shift: int) -> None:
+    """Less driving may spare a break. A short wait for the next matrix is also the first part of one."""
+    change = draft.limits.earliest
+    for _ in range(SPEED_CHANGES_TRIED):
+        change += period_at(draft, change)[1]
+        if draft.best.blame <= draft.limits.blame or change - draft.team.part_one > draft.limits.latest:
+            return
+        _try_from(draft, duty, shift, min(change, draft.limits.latest))
+        if draft.roads.layered and draft.problem.waits_are_rests and draft.kept.breaks:
+            _try_from(draft, duty, shift, change - draft.team.part_one)
+
+
 @entry
 def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     limits, kept, best = draft.limits, draft.kept, draft.best
     try_start(draft, duty, shift, limits.earliest)
     # A later start can mend lateness only by sparing a break, and seldom does.
-    may_spare_a_break = kept.breaks > 0 and (takes_pains(draft) or draft.team.clock_breaks > 0)
+    may_spare_a_break = kept.breaks > 0 and (takes_pains(draft) or draft.team.clock_breaks > 0 or draft.roams)
     is_too_late = kept.late_by > 0 and kept.blame > draft.tolerance and not may_spare_a_break
     if limits.latest == limits.earliest or is_too_late or is_beyond_timing(draft):
         return
@@ -114,6 +129,7 @@ def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
         _weigh_lateness(draft, duty, shift)
     if draft.roads.layered or not draft.roads.steady:  # the roads may be quicker later
         _approach(draft, duty, shift, min(limits.earliest + slack, limits.latest))
+        _try_changes_of_speed(draft, duty, shift)
     if draft.problem.many_windows and best.waited:  # it may be better to miss one window and meet the next
         _approach(draft, duty, shift, min(best.start + best.waited, limits.latest))
     _try_sparing_starts(draft, duty, shift)

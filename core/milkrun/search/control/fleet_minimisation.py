@@ -84,10 +84,10 @@ class RoomMaker:
         return [plan for searcher in searchers for plan in (searcher.solution(), searcher.best())]
 
     def _regime(self, failed_turns: int) -> Regime:
-        if self.threads.problem.roaming:
-            return TOUR_RELIEF
         if self.threads.searchers[0].stats.timed:
             return TIMED_RELIEF
+        if self.threads.problem.roaming:
+            return TOUR_RELIEF
         is_exact = failed_turns >= EXACT_RELIEF_FROM and self.threads.random.random() < EXACT_RELIEF_RATE
         return EXACT_RELIEF if is_exact else USUAL_RELIEF
 
