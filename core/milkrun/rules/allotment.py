@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import COMPARTMENT_LEVEL, NONE, UNLIMITED
-from milkrun.rules.draft import Draft
+from milkrun.rules.draft import Aim, Draft
 
 UNDECIDED = -1
 MOST_STEPS = 2000
@@ -73,14 +73,39 @@ def _keep_share(draft: Draft, given: int) -> None:
             shares.excess[quantity] += max(shares.lacking[row, quantity], 0)
 
 
+@inline
+def is_earmarked(aim: Aim, shift: int) -> bool:
+    return aim.earmarked and aim.earmarks[shift, 0] != NONE
+
+
+@inline
+def _whole_lack(draft: Draft) -> int:
+    lack = 0
+    for row in range(draft.allotment.type_count):
+        lack += _lack_of(draft, row)
+    return lack
+
+
+@entry
+def allot_by_earmarks(draft: Draft, first: int, last: int) -> int:
+    """What they leave over, or UNDECIDED. The `excess` is kept."""
+    if not _total_by_type(draft, first, last):
+        return UNDECIDED
+    for compartment in range(draft.vehicle.compartments):
+        for row in range(draft.allotment.type_count):
+            if draft.allotment.types[row] == draft.aim.earmarks[draft.route.shift, compartment]:
+                _give(draft, compartment, row, 1)
+    _keep_share(draft, 0)
+    return _whole_lack(draft)
+
+
 @entry
 def allot(draft: Draft, first: int, last: int) -> int:
     """The least that any share leaves over, or UNDECIDED. That share's `owners` and `excess` are kept."""
-    shares, count, lack = draft.allotment, draft.vehicle.compartments, 0
+    shares, count = draft.allotment, draft.vehicle.compartments
     if count < 2 or not _total_by_type(draft, first, last):
         return UNDECIDED
-    for row in range(shares.type_count):
-        lack += _lack_of(draft, row)
+    lack = _whole_lack(draft)
     least, compartment, shares.tried[0] = lack, 0, NONE
     _keep_share(draft, 0)
     for _ in range(MOST_STEPS):

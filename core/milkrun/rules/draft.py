@@ -44,6 +44,8 @@ class Aim(Struct):
     strain_a_unit: Table[float]  # by quantity
     strain_a_breach: float  # so that ending a breach is worth more than shrinking it
     emphasis: Table[float]  # the factors on strain, in the rows that `emphasis.py` gives
+    earmarked: bool  # under strain, compartments take only the stock types that they are earmarked for
+    earmarks: Grid[Int32]  # shift, compartment; NONE throughout a row whose vehicle is free to choose
     outsourcing: float  # on the UnplannedCost of jobs that are left
     calls: float  # so that a job is split no more than pays
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import NONE
 from milkrun.rules import faults
-from milkrun.rules.allotment import UNDECIDED, allot
+from milkrun.rules.allotment import UNDECIDED, allot, allot_by_earmarks, is_earmarked
 from milkrun.rules.draft import Draft
 from milkrun.rules.goods import charge_overload
 from milkrun.rules.mixing import WHOLE_VEHICLE, inherit_residue, mark_residue, may_join
@@ -224,9 +224,8 @@ def _force(draft: Draft, item: int) -> None:
 
 
 @kernel
-def _strains_by_totals(draft: Draft, first: int, last: int) -> bool:
+def _strains_by_totals(draft: Draft, first: int, left_over: int) -> bool:
     """Unlike the excess of a forced packing, this falls with each step towards a load that fits."""
-    left_over = allot(draft, first, last)
     if left_over > 0:
         charge_overload(draft, draft.items[first], left_over)
         for quantity in range(draft.problem.quantities):
@@ -240,11 +239,15 @@ def _pack_load(draft: Draft, first: int, last: int, key: int) -> None:
     for item in range(first, last):
         if not may_join(draft, item, WHOLE_VEHICLE):
             breach(draft, faults.PACKING, draft.items[item])
+    has_totals = draft.aim.elastic and key != 0 and not draft.problem.sequenced
+    keeps_earmarks = has_totals and is_earmarked(draft.aim, draft.route.shift)
+    if keeps_earmarks and _strains_by_totals(draft, first, allot_by_earmarks(draft, first, last)):
+        return None
     if given_up(draft) or _fits(draft, first, last, key):
         return
     if draft.tolerance < faults.BREACH_BLAME:
         return forbid(draft, faults.PACKING)
-    if draft.aim.elastic and key != 0 and not draft.problem.sequenced and _strains_by_totals(draft, first, last):
+    if has_totals and _strains_by_totals(draft, first, allot(draft, first, last)):
         return None
     for item in range(first, last):
         draft.stops[draft.items[item]].choice = 0

@@ -56,8 +56,8 @@ def _use_up_waits(draft: Draft, duty: Duty, shift: int) -> None:
 
 
 @kernel
-def _weigh_lateness(draft: Draft, duty: Duty, shift: int) -> None:
-    """The price is convex in the start, so this moves on from bend to bend for as long as it falls."""
+def _move_on(draft: Draft, duty: Duty, shift: int) -> None:
+    """From wait to wait, and bend to bend, for as long as that gains. The price of lateness is convex in the start."""
     for _ in range(BENDS_PASSED):
         start = draft.best.start
         copy_struct(draft.kept, draft.best)
@@ -115,8 +115,9 @@ def _try_changes_of_speed(draft: Draft, duty: Duty, shift: int) -> None:
 def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
     limits, kept, best = draft.limits, draft.kept, draft.best
     try_start(draft, duty, shift, limits.earliest)
-    # A later start can mend lateness only by sparing a break, and seldom does.
-    may_spare_a_break = kept.breaks > 0 and (takes_pains(draft) or draft.team.clock_breaks > 0 or draft.roams)
+    # A later start can mend lateness only by sparing or moving a break, and seldom does.
+    is_likelier = draft.team.clock_breaks > 0 or draft.roams or draft.problem.segmented
+    may_spare_a_break = kept.breaks > 0 and (takes_pains(draft) or is_likelier)
     is_too_late = kept.late_by > 0 and kept.blame > draft.tolerance and not may_spare_a_break
     if limits.latest == limits.earliest or is_too_late or is_beyond_timing(draft):
         return
@@ -126,10 +127,12 @@ def _search_starts(draft: Draft, duty: Duty, shift: int) -> None:
         copy_struct(kept, best)
         _use_up_waits(draft, duty, shift)
     if draft.problem.soft:
-        _weigh_lateness(draft, duty, shift)
+        _move_on(draft, duty, shift)
     if draft.roads.layered or not draft.roads.steady:  # the roads may be quicker later
         _approach(draft, duty, shift, min(limits.earliest + slack, limits.latest))
         _try_changes_of_speed(draft, duty, shift)
+    if draft.roads.layered and best.waited:
+        _move_on(draft, duty, shift)
     if draft.problem.many_windows and best.waited:  # it may be better to miss one window and meet the next
         _approach(draft, duty, shift, min(best.start + best.waited, limits.latest))
     _try_sparing_starts(draft, duty, shift)

@@ -95,6 +95,7 @@ GROUPS_TRIED = 12
 TEAMS_TRIED = 6
 IDLERS_TRIED = 12  # free vehicles, or people, among which a tour gets the least busy
 LENIENT_WALKS = 24  # the bounds cannot rank penalties, so only walks can
+DESPERATE_WALKS = 1000  # for a job that is forced in, if those find no place that it only strains
 MID_DAY_NIGHT_RATE = 0.3  # a night nearly always belongs after the day's last stop
 MOST_DIAGNOSES = 400  # walks to find why one job is unplanned
 TOGETHER_BLOCK_RATE, SCATTERED_BLOCK_RATE = 0.8, 0.2  # one at a time, tied jobs find a better order, if they fit
@@ -197,7 +198,7 @@ EXACT_RELIEF = Regime(
 EXACT_RELIEF_FROM, EXACT_RELIEF_RATE = 3, 0.5  # turns that gained nothing, and the share of those after them
 EMPHASIS_INTERVAL, EMPHASIS_FADE = 12, 0.004  # iterations, and the share lost in them
 EMPHASIS_KEPT = 0.7  # from one turn to the next, as the same jobs are hard each time
-TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2)  # of the kinds in `relief.py`. Swaps make the finest changes of load
+TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2, 1)  # of the kinds in `relief.py`. Swaps make the finest changes of load
 RELIEF_WORK = 240  # in proposals: an iteration takes about as long as one of the annealing
 DRAFTED_TRADE_WORK, WALK_WORK = 2, 15  # in proposals
 STRAINED_TRADE_RATE, FAR_TRADE_RATE = 0.5, 0.2
@@ -209,6 +210,9 @@ FLEET_SHARING_HEAT = 0.3  # in strain. At four times this it takes twenty times 
 FLEET_MOVE_INTERVAL, FLEET_MOVE_HEAT = 5000, 30.0  # a family seldom needs another number of vehicles
 FLEET_SHARING_WORK = 150  # proposals for each iteration of the turn that follows
 MOST_SHARING_PROPOSALS = 5_000_000  # a fifth of a second, so that a request to stop is heard
+EARMARKING_HEATS = (1.5, 0.1)  # in strain
+EARMARKING_FROM, EARMARKING_INTERVAL = 0.1, 0.2
+EARMARKING_PROPOSALS = 5000  # for each route
 
 # Repacking two trips
 REPACKING_WORK, STEPS_A_PROPOSAL = 20, 12  # in proposals: for setting one up, and for its steps

@@ -17,6 +17,7 @@ import numpy as np
 from milkrun.jit import array
 from milkrun.problem.tables import DELIVER, NEVER
 from milkrun.search.control.late_prices import LatePrices
+from milkrun.search.engine.families import share_compartments
 from milkrun.search.engine.prospects import Prospects
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.engine.straining import end_strain, force, work_off
@@ -24,6 +25,8 @@ from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
 from milkrun.search.params import (
+    EARMARKING_FROM,
+    EARMARKING_INTERVAL,
     EXACT_RELIEF,
     EXACT_RELIEF_FROM,
     EXACT_RELIEF_RATE,
@@ -105,7 +108,12 @@ class RoomMaker:
             force(searcher, hopeful if all_at_once or shares_fleet else [one], regime, proposals * shares_fleet)
 
         threads.each(strain)
-        for _, heat in Cooling(seconds, *regime.heats).steps(self.timer):
+        earmarking = threads.problem.compartments > 1 and seconds > EARMARKING_INTERVAL
+        earmarks_due = EARMARKING_FROM if earmarking else np.inf
+        for progress, heat in Cooling(seconds, *regime.heats).steps(self.timer):
+            if progress > earmarks_due:
+                threads.each(lambda _, searcher: share_compartments(searcher.search))
+                earmarks_due = progress + max(EARMARKING_FROM, EARMARKING_INTERVAL / seconds)
             threads.epoch(seconds, heat, step=work_off)
             is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
             if is_relieved or not self.watch(fixed(solution)):

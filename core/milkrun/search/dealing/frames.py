@@ -9,7 +9,7 @@ from milkrun.rules.daily_hours import latest_end
 from milkrun.rules.emphasis import time_row
 from milkrun.search.dealing.structs import Deal, cost_of
 from milkrun.search.params import MOST_CARDS, SHARES_DRAWN, SHARES_KEPT
-from milkrun.search.repacking.holds import draw_share
+from milkrun.search.repacking.holds import draw_share, has_a_choice
 from milkrun.search.repacking.structs import Repacking
 from milkrun.search.repacking.trips import next_in_trip
 from milkrun.search.routes.segments import Hop
@@ -43,7 +43,7 @@ def _slot_for(deal: Deal, side: int, strain: float) -> int:
 def _list_shares(search: Search, packing: Repacking, deal: Deal, side: int) -> None:
     """Of those drawn, the ones that best suit the load that the side has now."""
     deal.frames[side].share_count = 0
-    for _ in range(SHARES_DRAWN if packing.hold_count > 1 else 1):
+    for _ in range(SHARES_DRAWN if has_a_choice(search, packing, side) else 1):
         draw_share(search, packing, side)
         strain = 0.0
         for measure in range(1, packing.measure_count):

@@ -1,4 +1,4 @@
-"""Sets up the sharing of a strained fleet among stock types that may not travel together."""
+"""Sets up the sharing of a strained fleet's vehicles, or its compartments, among stock types that may not mix."""
 
 from __future__ import annotations
 
@@ -7,9 +7,19 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
-from milkrun.problem.tables import DELIVER, NONE, SOLE_COMPARTMENT_LEVEL, UNLIMITED, VEHICLE_LEVEL, Problem
+from milkrun.problem.tables import (
+    COMPARTMENT_LEVEL,
+    DELIVER,
+    NONE,
+    SOLE_COMPARTMENT_LEVEL,
+    UNLIMITED,
+    VEHICLE_LEVEL,
+    Problem,
+)
 from milkrun.search.operators.annealing import give_up_route
+from milkrun.search.operators.earmarks import Earmarking, earmark
 from milkrun.search.operators.fleet_shares import Claim, FleetShares, choose_heirs, hand_over
+from milkrun.search.params import EARMARKING_PROPOSALS
 from milkrun.search.state.structs import Search
 
 
@@ -24,13 +34,19 @@ def _families(problem: Problem, goods: Any) -> Any:
     return np.unique(first, return_inverse=True)[1][positions]
 
 
-def _claims(search: Search, wanted: Any) -> tuple[FleetShares, Any] | None:
-    """On the routes that deliver one load, with each job's family. None unless one lacks room that the others have."""
+def _single_loads(search: Search) -> Any:
+    """The deliveries on the routes that have one trip, and a limit to their room."""
     problem, summaries, route_of = search.problem, array(search.summaries), array(search.ledger.route_of)
     tasks, room = array(problem.tasks)[: problem.jobs], array(problem.room)
     is_open = (summaries.only_trip != NONE) & ~summaries.frozen & (room[summaries.kind] < UNLIMITED).all(axis=1)
     is_open &= array(problem.shifts).locked == 0
-    loaded = np.flatnonzero((route_of != NONE) & is_open[route_of] & (tasks.kind == DELIVER))
+    return np.flatnonzero((route_of != NONE) & is_open[route_of] & (tasks.kind == DELIVER))
+
+
+def _claims(search: Search, wanted: Any) -> tuple[FleetShares, Any] | None:
+    """On the routes that deliver one load, with each job's family. None unless one lacks room that the others have."""
+    problem, summaries, route_of = search.problem, array(search.summaries), array(search.ledger.route_of)
+    tasks, room, loaded = array(problem.tasks)[: problem.jobs], array(problem.room), _single_loads(search)
     if not len(loaded):
         return None
     jobs, families = np.concatenate([loaded, wanted[tasks.kind[wanted] == DELIVER]]), np.full(problem.jobs, NONE)
@@ -62,3 +78,21 @@ def share_fleet(search: Search, wanted: Any, proposals: int) -> list[Any]:
     for route in emptied.route.tolist():
         give_up_route(search, route)
     return [wanted[is_first], np.concatenate([wanted[~is_first], displaced])]
+
+
+def share_compartments(search: Search) -> None:
+    """Under an elastic aim, where the stock types may share a vehicle, and no two of them a compartment."""
+    problem, loaded = search.problem, _single_loads(search)
+    types, owners = np.unique(array(problem.tasks).goods[loaded], return_inverse=True)
+    routes, rows = np.unique(array(search.ledger.route_of)[loaded], return_inverse=True)
+    pairs = array(problem.may_mix)[:, types[:, None], types][:, ~np.eye(len(types), dtype=bool)]
+    if len(types) < 2 or pairs[COMPARTMENT_LEVEL].any() or not pairs[VEHICLE_LEVEL].all():
+        return
+    lacking = np.zeros((len(routes) + 1, len(types), problem.quantities), np.int64)
+    np.add.at(lacking, (rows, owners), array(problem.amounts)[loaded])
+    lacking[-1] = lacking.sum(axis=0)
+    search.aim.earmarks = np.full((len(problem.shifts), problem.compartments), NONE)
+    marking = Earmarking(
+        routes=routes, types=types, owners=np.zeros((len(routes), problem.compartments)), lacking=lacking
+    )
+    earmark(search, marking, EARMARKING_PROPOSALS * len(routes))

@@ -57,7 +57,7 @@ def work_off(searcher: Searcher, signal: Signal, iterations: int, heat: float) -
 def end_strain(searcher: Searcher) -> Solution:
     """Undoes `force`, and keeps as many jobs as the rules allow."""
     eject(searcher.search)
-    searcher.aim.elastic = False
+    searcher.aim.elastic = searcher.aim.earmarked = False
     searcher.load(searcher.solution())
     searcher.place_unplanned()
     return searcher.solution()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.numbering import depot_task, needs_depot
 from milkrun.problem.tables import BEFORE, DELIVER, NONE, PICKUP
+from milkrun.rules import faults
 from milkrun.search.insertion.blocks import gather_string, gather_tied, leader_of_block, try_block
 from milkrun.search.insertion.candidates import walk_candidates
 from milkrun.search.insertion.fit import waives_rules
@@ -13,7 +14,13 @@ from milkrun.search.insertion.pairs import try_pair
 from milkrun.search.insertion.single import is_open, try_near_gaps, try_route
 from milkrun.search.insertion.vehicle_type import try_larger_vehicles
 from milkrun.search.insertion.with_stops import try_chains
-from milkrun.search.params import CHAIN_ROUTES_TRIED, FAR_ROUTES_TRIED, ROUTES_TRIED_IN_NEED
+from milkrun.search.params import (
+    CHAIN_ROUTES_TRIED,
+    DESPERATE_WALKS,
+    FAR_ROUTES_TRIED,
+    LENIENT_WALKS,
+    ROUTES_TRIED_IN_NEED,
+)
 from milkrun.search.routes.bounds import price_plain
 from milkrun.search.routes.edit import install, link_and_sketch, link_plain, link_sketched
 from milkrun.search.routes.sketches import may_splice, sketch
@@ -24,6 +31,7 @@ from milkrun.search.state.structs import UNBOUNDED, Search
 
 # How badly a job needs a place: only within its budget; anywhere legal; anywhere, if it may break rules; anywhere.
 IF_CHEAP, IF_LEGAL, BY_FORCE, UNDER_STRAIN = range(4)
+MENDED_BY_RELIEF = faults.GRADED | faults.UNREACHABLE  # the next job that is forced in may be the way on
 
 
 @kernel
@@ -191,9 +199,15 @@ def _apply_chosen(search: Search) -> bool:
 
 @kernel
 def _find_any_place(search: Search, job: int, budget: float, need: int) -> None:
-    search.placing.lenient = True
+    """Relief seldom mends a rule that is either kept or broken, so such a place is its last resort."""
+    placing, settings = search.placing, search.settings
+    placing.lenient, placing.lenient_walks = True, LENIENT_WALKS
     _find_place(search, job, budget, need)
-    search.placing.lenient = False
+    if search.aim.elastic and (placing.chosen.route == NONE or search.kept.route.faults & ~MENDED_BY_RELIEF):
+        was_thorough, settings.thorough, placing.lenient_walks = settings.thorough, True, DESPERATE_WALKS
+        _find_place(search, job, budget, need)
+        settings.thorough = was_thorough
+    placing.lenient = False
 
 
 @kernel

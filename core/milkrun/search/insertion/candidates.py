@@ -10,7 +10,7 @@ from milkrun.rules.draft import Draft
 from milkrun.rules.stops import add_stop
 from milkrun.rules.walk import walk
 from milkrun.search.insertion.rides import rides_too_long
-from milkrun.search.params import BLAME_VALUE, IDLERS_TRIED, LENIENT_WALKS
+from milkrun.search.params import BLAME_VALUE, IDLERS_TRIED
 from milkrun.search.routes.edit import begin_draft, crams_too_far, redraft
 from milkrun.search.state.rng import below
 from milkrun.search.state.structs import UNBOUNDED, Candidate, Search, head_of
@@ -181,7 +181,7 @@ def walk_candidates(search: Search) -> None:
     """Walks the candidates, best estimate first, while one might still beat the best that is known."""
     kept, failed, tours_failed = search.settings.walks_kept, search.settings.walks_failed, 0
     if search.placing.lenient:
-        kept, failed = max(kept, LENIENT_WALKS), max(failed, LENIENT_WALKS)
+        kept, failed = max(kept, search.placing.lenient_walks), max(failed, search.placing.lenient_walks)
     while kept > 0 and failed > 0:
         number = _most_promising(search)
         if number == NONE:

@@ -15,6 +15,7 @@ from milkrun.rules import faults
 from milkrun.rules.emphasis import load_row
 from milkrun.rules.walk import walk
 from milkrun.search.dealing.structs import Deal
+from milkrun.search.insertion.best import insert_alone
 from milkrun.search.insertion.tied import list_company
 from milkrun.search.operators.cross_exchange import begin_trade, conclude, journal_only_strains, traded_draft, try_trade
 from milkrun.search.operators.emphasis import shift_emphasis
@@ -40,13 +41,13 @@ from milkrun.search.params import (
 )
 from milkrun.search.repacking.holds import may_share
 from milkrun.search.repacking.structs import Repacking
-from milkrun.search.routes.edit import repair_all, take_out
+from milkrun.search.routes.edit import SLIGHT_BLAME, repair_all, take_out
 from milkrun.search.state.index_set import IndexSet, add, empty
 from milkrun.search.state.journal import touch
 from milkrun.search.state.rng import any_of, below, uniform
 from milkrun.search.state.structs import HEAD, UNBOUNDED, Search, Signal, head_of
 
-RELOCATE, RELOAD, SWAP, SWAP_TAILS, SWAP_TRIPS, MOVE_TRIP, DROP_VISIT, CHANGE_ROUTE, SWAP_GOODS = range(9)
+RELOCATE, RELOAD, SWAP, SWAP_TAILS, SWAP_TRIPS, MOVE_TRIP, DROP_VISIT, CHANGE_ROUTE, OPEN_ROUTE, SWAP_GOODS = range(10)
 TRADES = tuple(kind for kind, weight in enumerate(TRADE_WEIGHTS) for _ in range(weight))
 
 
@@ -222,6 +223,18 @@ def _change_route(search: Search, route: int, allowance: float, weight: float) -
     return conclude(search, holds and rise <= allowance)
 
 
+@kernel
+def _open_route(search: Search, job: int) -> bool:
+    """An idle vehicle may be unfit for the jobs that were forced in, and yet make room for them."""
+    task, is_strained = search.problem.tasks[job], search.routes[search.ledger.route_of[job]].blame > 0
+    if not is_strained or task.ties or task.partner != NONE or search.used.count == len(search.routes):
+        return False
+    take_out(search, job)
+    holds = repair_all(search) and insert_alone(search, job) and journal_only_strains(search)
+    is_in_place = search.moved.count == 1
+    return conclude(search, holds and is_in_place and search.blame < search.journal.blame - SLIGHT_BLAME)
+
+
 @inline
 def _any_job(search: Search) -> int:
     """Most changes start from a strained route; the others move the room about."""
@@ -240,6 +253,8 @@ def _trade(search: Search, heat: float, weight: float) -> int:
         kind = SWAP_GOODS
     if kind == CHANGE_ROUTE:
         is_made = _change_route(search, search.ledger.route_of[job], allowance, weight)
+    elif kind == OPEN_ROUTE:
+        is_made = _open_route(search, job)
     elif _propose(search, job, kind) and not _overloads_too_far(search, allowance):
         is_made = try_trade(search, allowance, weight)
     else:

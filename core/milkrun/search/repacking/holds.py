@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import COLLECT, DELIVER, NONE, PICKUP, SOLE_COMPARTMENT_LEVEL, VEHICLE_LEVEL
+from milkrun.rules.allotment import is_earmarked
 from milkrun.rules.emphasis import load_row
 from milkrun.search.params import MOST_HOLDS, SHARES_DRAWN
 from milkrun.search.repacking.structs import AMPLE, TIME, Repacking, measure_of
@@ -79,22 +80,41 @@ def count_loads(search: Search, packing: Repacking) -> bool:
     return True
 
 
+@inline
+def _give(search: Search, packing: Repacking, side: int, compartment: int, hold: int) -> None:
+    problem = search.problem
+    first = problem.vehicles[search.summaries[packing.routes[side]].vehicle].first_compartment
+    for quantity in range(problem.quantities):
+        room = problem.capacity[first + compartment, packing.goods[hold], quantity]
+        packing.tried_room[side, measure_of(problem, hold, quantity)] += min(max(room, 0), AMPLE)
+
+
+@inline
+def has_a_choice(search: Search, packing: Repacking, side: int) -> bool:
+    """Of how to give out its compartments."""
+    return packing.hold_count > 1 and not is_earmarked(search.aim, packing.routes[side])
+
+
 @kernel
 def draw_share(search: Search, packing: Repacking, side: int) -> None:
-    """Gives each hold a compartment while they last, and the rest to any."""
-    problem, holds = search.problem, packing.hold_count
-    vehicle, first = problem.vehicles[search.summaries[packing.routes[side]].vehicle], below(search, holds)
+    """Unless they are earmarked, gives each hold a compartment while they last, and the rest to any."""
+    problem, holds, route = search.problem, packing.hold_count, packing.routes[side]
+    vehicle, first = problem.vehicles[search.summaries[route].vehicle], below(search, holds)
     for measure in range(1, packing.measure_count):
         packing.tried_room[side, measure] = 0
+    if is_earmarked(search.aim, route):
+        for number in range(vehicle.compartments):
+            for hold in range(holds):
+                if packing.goods[hold] == search.aim.earmarks[route, number]:
+                    _give(search, packing, side, number, hold)
+        return
     for number in range(vehicle.compartments):
         other = below(search, number + 1)
         packing.shuffled[number], packing.shuffled[other] = packing.shuffled[other], number
     for number in range(vehicle.compartments):
         hold = (first + number) % holds if number < holds else below(search, holds)
         hold = hold if problem.may_mix[VEHICLE_LEVEL, packing.goods[first], packing.goods[hold]] else first
-        for quantity in range(problem.quantities):
-            room = problem.capacity[vehicle.first_compartment + packing.shuffled[number], packing.goods[hold], quantity]
-            packing.tried_room[side, measure_of(problem, hold, quantity)] += min(max(room, 0), AMPLE)
+        _give(search, packing, side, packing.shuffled[number], hold)
 
 
 @inline
@@ -107,7 +127,7 @@ def _excess(packing: Repacking, measure: int) -> int:
 def share_room(search: Search, packing: Repacking) -> float:
     """Keeps one of the best of a few shares. Returns the strain that no repacking can then avoid."""
     least, kept = UNBOUNDED, 0.0
-    for _ in range(SHARES_DRAWN if packing.hold_count > 1 else 1):
+    for _ in range(SHARES_DRAWN if has_a_choice(search, packing, 0) or has_a_choice(search, packing, 1) else 1):
         draw_share(search, packing, 0)
         draw_share(search, packing, 1)
         strain = 0.0

@@ -264,6 +264,7 @@ class Placing(Struct):
     stamp: int  # new for each job, so that marks on nodes and routes need no clearing
     cutoff: float  # a place must add less than this: the budget, or the best so far
     lenient: bool  # the job may break rules
+    lenient_walks: int  # how many it may then take
     block: IndexSet  # the jobs that are placed in a row in its stead; usually none
     load: Table[int]  # by quantity: what it, or the block, takes of the room
     passed: Table[int]  # by quantity: what a trip has delivered, or collected, before a gap
