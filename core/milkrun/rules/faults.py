@@ -36,6 +36,7 @@ BREACH_BLAME = ranking.BREACH_BLAME
 OVER_CAP_BLAME = 1e6  # outweighs the penalties that a reload could bring
 # Strain is the blame under an elastic aim. These faults come by degrees, so a search can work its way out of them.
 GRADED = OVERLOAD | RANGE | LATE | BACK_LATE | END_TIME | VEHICLE_TIME | OVERTIME | DRIVING
+MENDED_BY_RELIEF = GRADED | UNREACHABLE  # the next job that is forced in may be the way on
 RIGID_STRAIN = 5.0  # for a rule that is either kept or broken
 IMPOSSIBLE = 1e30
 ANY_PENALTY = 1e29

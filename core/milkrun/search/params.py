@@ -158,6 +158,7 @@ PRICED_SQUEEZE_SHARE = 0.05  # of a round, after which lateness within its limit
 NEAR_MISS, NEAR_MISS_JOBS = 0.05, 12  # few: this share of the jobs, or this many
 LAST_JOBS = 2  # very few
 FIRST_TURN, TURN_GROWTH = 0.02, 1.8  # seconds. Most jobs come in quickly, and the last ones need a slow cooling
+SQUEEZING_DRIFT = 2  # times the jobs that were out. Squeezing that ends with more is given half the time
 MOST_FORCED = 100  # with more jobs out the fleet is too small, unless roads are what they lack
 SHORT_CUT = 0.9  # of the direct way; rounding alone never saves this much
 MOST_BASES, MOST_WAYS = 50, 1000  # places, in looking for short cuts
@@ -182,20 +183,25 @@ USUAL_RELIEF = Regime()
 TOUR_RELIEF = Regime(cost_heats=(3, 3), trip_share=0.5, dealing_rate=0.0, emphasis_rise=0.0, squeezing_turn=0.5)
 # Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
 TIMED_RELIEF = Regime(
-    heats=(0.06, 0.04),
-    cost_heats=(4, 4),
-    load_factors=(0.15, 1),
-    breach=0.05,
+    heats=(0.045, 0.03),
+    cost_heats=(4, 8),
+    load_factors=(0.3, 1),
+    breach=0.035,
     trip_share=0.8,
-    dealing_rate=1.0,
-    emphasis_rise=0.6,
+    dealing_rate=0.8,
+    emphasis_rise=0.5,
     squeezing_turn=0.15,
+)
+# Once the usual way has failed: repacking finds the last units of room sooner than dealing, and at less heat.
+CLOSE_RELIEF = Regime(
+    heats=(0.04, 0.015), cost_heats=(10, 30), breach=0.03, trip_share=0.85, dealing_rate=0.15, emphasis_rise=0.3
 )
 # An exact fit of several quantities needs jobs from all over the map. That makes a dear plan, so it is tried late.
 EXACT_RELIEF = Regime(
     heats=(0.03, 0.005), cost_heats=(30, 300), breach=0.03, trip_share=0.85, dealing_rate=0.1, emphasis_rise=0.02
 )
-EXACT_RELIEF_FROM, EXACT_RELIEF_RATE = 3, 0.5  # turns that gained nothing, and the share of those after them
+LATE_RELIEFS, LATE_RELIEF_FROM = (CLOSE_RELIEF, EXACT_RELIEF), 3  # turns that gained nothing
+AFRESH_EFFORTS = (12, 80)  # of an attempt from a new first plan
 EMPHASIS_INTERVAL, EMPHASIS_FADE = 12, 0.004  # iterations, and the share lost in them
 EMPHASIS_KEPT = 0.7  # from one turn to the next, as the same jobs are hard each time
 TRADE_WEIGHTS = (11, 2, 18, 3, 2, 1, 1, 2, 1)  # of the kinds in `relief.py`. Swaps make the finest changes of load
@@ -211,7 +217,8 @@ FLEET_MOVE_INTERVAL, FLEET_MOVE_HEAT = 5000, 30.0  # a family seldom needs anoth
 FLEET_SHARING_WORK = 150  # proposals for each iteration of the turn that follows
 MOST_SHARING_PROPOSALS = 5_000_000  # a fifth of a second, so that a request to stop is heard
 EARMARKING_HEATS = (1.5, 0.1)  # in strain
-EARMARKING_FROM, EARMARKING_INTERVAL = 0.1, 0.2
+EARMARKING_RATE = 0.7  # of attempts. A small fleet may need its compartments free to change
+EARMARKING_EFFORT = 8  # after which, and each time again, they are chosen for the loads as they are
 EARMARKING_PROPOSALS = 5000  # for each route
 
 # Repacking two trips

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,40 +16,31 @@ import numpy as np
 from milkrun.jit import array
 from milkrun.problem.tables import DELIVER, NEVER
 from milkrun.search.control.late_prices import LatePrices
-from milkrun.search.engine.families import share_compartments
+from milkrun.search.control.relief_turn import ReliefTurn, usual_regime
 from milkrun.search.engine.prospects import Prospects
-from milkrun.search.engine.searcher import Searcher
-from milkrun.search.engine.straining import end_strain, force, work_off
 from milkrun.search.insertion.diagnosis import FITS
 from milkrun.search.operators.annealing import give_up_route
-from milkrun.search.parallel.threads import Cooling, Threads, Watcher, fixed
+from milkrun.search.parallel.threads import Threads, Watcher, fixed
 from milkrun.search.params import (
-    EARMARKING_FROM,
-    EARMARKING_INTERVAL,
-    EXACT_RELIEF,
-    EXACT_RELIEF_FROM,
-    EXACT_RELIEF_RATE,
     FIRST_TURN,
-    FLEET_SHARING_RATE,
-    FLEET_SHARING_WORK,
     GLANCE_JOBS,
     LAST_JOBS,
+    LATE_RELIEF_FROM,
     MOST_FORCED,
-    MOST_SHARING_PROPOSALS,
     NEAR_MISS,
     NEAR_MISS_JOBS,
     PRICED_SQUEEZE_SHARE,
     SMALL_ROUTE_SHAKE,
     SQUEEZE_SHARES,
+    SQUEEZING_DRIFT,
     SQUEEZING_HEAT,
-    TIMED_RELIEF,
-    TOUR_RELIEF,
     TURN_GROWTH,
-    USUAL_RELIEF,
-    Regime,
 )
 from milkrun.search.solutions.objective import Weights
 from milkrun.search.solutions.solution import Solution
+
+FORCE_ALL, FORCE_ONE, SQUEEZE = range(3)
+MEANS = (FORCE_ALL, SQUEEZE, FORCE_ONE, SQUEEZE)
 
 
 @dataclass
@@ -86,55 +76,38 @@ class RoomMaker:
             searcher.search.mode.squeezing = False
         return [plan for searcher in searchers for plan in (searcher.solution(), searcher.best())]
 
-    def _regime(self, failed_turns: int) -> Regime:
-        if self.threads.searchers[0].stats.timed:
-            return TIMED_RELIEF
-        if self.threads.problem.roaming:
-            return TOUR_RELIEF
-        is_exact = failed_turns >= EXACT_RELIEF_FROM and self.threads.random.random() < EXACT_RELIEF_RATE
-        return EXACT_RELIEF if is_exact else USUAL_RELIEF
+    def _has_drifted(self, solution: Solution, found: list[Solution]) -> bool:
+        problem = self.threads.problem
+        return min(len(plan.unplanned(problem)) for plan in found) > SQUEEZING_DRIFT * len(solution.unplanned(problem))
 
     def _relieve(
-        self, solution: Solution, hopeful: list[int], seconds: float, regime: Regime, all_at_once: bool
+        self, solution: Solution, hopeful: list[int], seconds: float, all_at_once: bool, failed_turns: int
     ) -> list[Solution]:
-        """Ends as soon as a thread has no strain left."""
-        threads = self.threads
-        proposals = int(min(FLEET_SHARING_WORK * self.timer.rate * seconds, MOST_SHARING_PROPOSALS))
+        """A seed is worth keeping near to, and saving a vehicle starts from a plan that is far better than a new one."""
         self._begin(solution, tracking=False)
-
-        def strain(_number: int, searcher: Searcher) -> None:
-            one = hopeful[int(searcher.random.integers(len(hopeful), size=2).min())]
-            shares_fleet = searcher.search.traits.keeps_apart and searcher.random.random() < FLEET_SHARING_RATE
-            force(searcher, hopeful if all_at_once or shares_fleet else [one], regime, proposals * shares_fleet)
-
-        threads.each(strain)
-        earmarking = threads.problem.compartments > 1 and seconds > EARMARKING_INTERVAL
-        earmarks_due = EARMARKING_FROM if earmarking else np.inf
-        for progress, heat in Cooling(seconds, *regime.heats).steps(self.timer):
-            if progress > earmarks_due:
-                threads.each(lambda _, searcher: share_compartments(searcher.search))
-                earmarks_due = progress + max(EARMARKING_FROM, EARMARKING_INTERVAL / seconds)
-            threads.epoch(seconds, heat, step=work_off)
-            is_relieved = any(searcher.search.scratch.strained.count == 0 for searcher in threads.searchers)
-            if is_relieved or not self.watch(fixed(solution)):
-                break
-        return threads.each(lambda _, searcher: end_strain(searcher))
+        may_start_afresh = self.most_routes == NEVER and not self.objective.model.seeds
+        is_late = failed_turns >= LATE_RELIEF_FROM
+        turn = ReliefTurn(self.threads, solution, hopeful, seconds, all_at_once, is_late, may_start_afresh)
+        return turn.run(self.watch)
 
     def _make_room(self, solution: Solution, deadlines: Sequence[float]) -> Solution:
-        """The deadlines are for many jobs out, few, and very few. A turn that gains nothing makes the next longer."""
+        """The deadlines are for many jobs out, few, and very few. After a turn with no gain comes a longer, by other means."""
         seconds, failed_turns = FIRST_TURN * max(self.threads.problem.jobs / GLANCE_JOBS, 1), 0
         few, fullest = min(max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS), MOST_FORCED), solution
-        for turn in count():
+        squeezing_share = usual_regime(self.threads.searchers[0]).squeezing_turn
+        while True:
             hopeful = self.prospects.hopeful(solution)
             crowded_out = sum(self.prospects.fault_alone(job) == FITS for job in hopeful)
             left = deadlines[(crowded_out <= few) + (0 < crowded_out <= LAST_JOBS)] - self.timer.now()
             if not hopeful or left <= 0 or not self.watch(fixed(fullest)):
                 break
-            regime = self._regime(failed_turns)
-            if turn % 2 or crowded_out > MOST_FORCED:
-                found = self._squeeze(solution, min(regime.squeezing_turn * seconds, left))
+            means = MEANS[failed_turns % len(MEANS)]
+            if means == SQUEEZE or crowded_out > MOST_FORCED:
+                found = self._squeeze(solution, min(squeezing_share * seconds, left))
+                if crowded_out <= few and self._has_drifted(solution, found):
+                    squeezing_share /= 2
             else:
-                found = self._relieve(solution, hopeful, min(seconds, left), regime, all_at_once=turn % 4 == 0)
+                found = self._relieve(solution, hopeful, min(seconds, left), means == FORCE_ALL, failed_turns)
             best = min(found, key=self._rank)
             if self._standing(best) >= self._standing(solution):
                 seconds, failed_turns = TURN_GROWTH * seconds, failed_turns + 1

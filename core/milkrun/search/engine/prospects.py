@@ -16,6 +16,7 @@ from milkrun.search.insertion.diagnosis import FITS, diagnose
 from milkrun.search.params import MOST_BASES, MOST_DIAGNOSES, MOST_FORCED, MOST_WAYS, SCALE_NEIGHBOURS, SHORT_CUT
 from milkrun.search.solutions.objective import COST, Objective
 from milkrun.search.solutions.solution import Solution
+from milkrun.travel.legs import METRES
 
 
 def _shortest_ways(lengths: Any, direct: Any) -> Any:
@@ -53,13 +54,20 @@ class Prospects:
         self._faults.pop(job, None)
         self._empty.forget(job)
 
+    def _nearest_way_in(self, job: int) -> int:
+        """Another job's place. A job's neighbours are those that it leads to, so they may not include it."""
+        places = self.stats.jobs.place
+        metres = self.stats.model.travel.legs[self.stats.layer, places, places[job], METRES]
+        return int(places[np.argmin(np.where((metres < 0) | (places == places[job]), np.inf, metres))])
+
     def _find_short_cuts(self, jobs: list[int]) -> None:
         """Other jobs may offer a way to each of these, or from it, that is better than the direct one."""
         stats, places = self.stats, self.stats.jobs.place
         depots = array(stats.model.problem.tasks).place[len(places) :]
         bases = np.unique(np.concatenate([stats.vehicles.start, stats.vehicles.end, depots]))
         bases, beside = bases[bases >= 0][:MOST_BASES], stats.neighbours.job[jobs, :SCALE_NEIGHBOURS].T.ravel()
-        ways = np.concatenate([bases, places[jobs], places[beside]])[:MOST_WAYS]
+        before = np.array([self._nearest_way_in(job) for job in jobs[:MOST_WAYS]], int)
+        ways = np.concatenate([bases, places[jobs], before, places[beside]])[:MOST_WAYS]
         legs = stats.model.travel.legs[stats.layer, ways[:, None], ways].astype(float)
         legs[legs < 0] = np.inf
         is_reached, is_shorter = np.ones(len(ways), bool), np.zeros(len(ways), bool)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from milkrun.jit import array
+from milkrun.rules.emphasis import new_emphasis
 from milkrun.search.engine.families import share_fleet
 from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.best import UNDER_STRAIN
-from milkrun.search.operators.annealing import place_job
+from milkrun.search.operators.annealing import give_up_route, place_job
 from milkrun.search.operators.relief import eject, relieve
 from milkrun.search.params import EMPHASIS_KEPT, USUAL_RELIEF, Regime
 from milkrun.search.solutions.solution import Solution
@@ -37,6 +38,15 @@ def _force_nearest_first(searcher: Searcher, waiting: Any) -> None:
         nearest = int(np.argmin(np.where(metres < 0, np.inf, metres)))
         place_job(searcher.search, int(waiting[nearest]), UNDER_STRAIN)
         place, waiting = stats.jobs.place[waiting[nearest]], np.delete(waiting, nearest)
+
+
+def plan_afresh(searcher: Searcher) -> None:
+    """Routes that have penalties are left alone."""
+    for route in searcher.used_routes():
+        if array(searcher.search.routes).blame[route] == 0:
+            give_up_route(searcher.search, route)
+    searcher.aim.emphasis = new_emphasis(searcher.problem)
+    searcher.place_unplanned(scarce_first=True)
 
 
 def force(searcher: Searcher, jobs: list[int], regime: Regime = USUAL_RELIEF, sharing_proposals: int = 0) -> None:

@@ -31,7 +31,6 @@ from milkrun.search.state.structs import UNBOUNDED, Search
 
 # How badly a job needs a place: only within its budget; anywhere legal; anywhere, if it may break rules; anywhere.
 IF_CHEAP, IF_LEGAL, BY_FORCE, UNDER_STRAIN = range(4)
-MENDED_BY_RELIEF = faults.GRADED | faults.UNREACHABLE  # the next job that is forced in may be the way on
 
 
 @kernel
@@ -203,7 +202,7 @@ def _find_any_place(search: Search, job: int, budget: float, need: int) -> None:
     placing, settings = search.placing, search.settings
     placing.lenient, placing.lenient_walks = True, LENIENT_WALKS
     _find_place(search, job, budget, need)
-    if search.aim.elastic and (placing.chosen.route == NONE or search.kept.route.faults & ~MENDED_BY_RELIEF):
+    if search.aim.elastic and (placing.chosen.route == NONE or search.kept.route.faults & ~faults.MENDED_BY_RELIEF):
         was_thorough, settings.thorough, placing.lenient_walks = settings.thorough, True, DESPERATE_WALKS
         _find_place(search, job, budget, need)
         settings.thorough = was_thorough

@@ -145,12 +145,9 @@ def _measure(search: Search, candidate: Candidate, draft: Draft) -> int:
     crams = crams_too_far(search, new.shift, new.metres, new.jobs) and new.metres * old.jobs > old.metres * new.jobs
     if crams and not search.placing.lenient:
         return FAILS
-    value = (
-        new.value
-        - old.value
-        + (new.blame - old.blame) * BLAME_VALUE * search.traits.hop
-        + (0.0 if old.days else search.mode.toll)
-    )
+    is_rigid = search.aim.elastic and new.faults & ~(old.faults | faults.MENDED_BY_RELIEF) != 0
+    blame = new.blame - old.blame + is_rigid * faults.OVER_CAP_BLAME  # however much emphasis the other rules have
+    value = new.value - old.value + blame * BLAME_VALUE * search.traits.hop + (0.0 if old.days else search.mode.toll)
     if value < search.placing.cutoff:
         copy_struct(search.placing.chosen, candidate)
         search.placing.cutoff, search.placing.chosen_walked = value, True

@@ -41,6 +41,10 @@ from milkrun.search.state.structs import UNBOUNDED, Signal
 Watcher = Callable[[Callable[[], Solution]], bool]
 
 
+def temperature_at(progress: float, hottest: float, coldest: float) -> float:
+    return 0.0 if progress > 1 - QUENCH else hottest * (coldest / hottest) ** progress
+
+
 class Cooling(NamedTuple):
     """Temperatures are in hops: see `InstanceStats.hop_value`. `first` and `last` pick out a part of the schedule."""
 
@@ -55,7 +59,7 @@ class Cooling(NamedTuple):
         began = timer.now()
         while (elapsed := timer.now() - began) < self.seconds:
             progress = self.first + (self.last - self.first) * elapsed / self.seconds
-            yield progress, 0.0 if progress > 1 - QUENCH else self.hottest * (self.coldest / self.hottest) ** progress
+            yield progress, temperature_at(progress, self.hottest, self.coldest)
 
 
 def fixed(solution: Solution) -> Callable[[], Solution]:
