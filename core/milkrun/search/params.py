@@ -181,15 +181,15 @@ class Regime(NamedTuple):
 USUAL_RELIEF = Regime()
 # A tour's trips cannot be dealt, and emphasis harms as many requests with tours as it helps.
 TOUR_RELIEF = Regime(cost_heats=(3, 3), trip_share=0.5, dealing_rate=0.0, emphasis_rise=0.0, squeezing_turn=0.5)
-# Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
+# Narrow windows leave few moves, so emphasis does more than cooling.
 TIMED_RELIEF = Regime(
-    heats=(0.045, 0.03),
-    cost_heats=(4, 8),
-    load_factors=(0.3, 1),
-    breach=0.035,
+    heats=(0.06, 0.04),
+    cost_heats=(5, 10),
+    load_factors=(0.6, 3),
+    breach=0.08,
     trip_share=0.8,
-    dealing_rate=0.8,
-    emphasis_rise=0.5,
+    dealing_rate=0.6,
+    emphasis_rise=0.8,
     squeezing_turn=0.15,
 )
 # Once the usual way has failed: repacking finds the last units of room sooner than dealing, and at less heat.
@@ -217,7 +217,7 @@ FLEET_MOVE_INTERVAL, FLEET_MOVE_HEAT = 5000, 30.0  # a family seldom needs anoth
 FLEET_SHARING_WORK = 150  # proposals for each iteration of the turn that follows
 MOST_SHARING_PROPOSALS = 5_000_000  # a fifth of a second, so that a request to stop is heard
 EARMARKING_HEATS = (1.5, 0.1)  # in strain
-EARMARKING_RATE = 0.7  # of attempts. A small fleet may need its compartments free to change
+UNMARKED_ROUTES = 2.5  # over the number of routes: the share of attempts with no earmarks. A few allow few shares
 EARMARKING_EFFORT = 8  # after which, and each time again, they are chosen for the loads as they are
 EARMARKING_PROPOSALS = 5000  # for each route
 

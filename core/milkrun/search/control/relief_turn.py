@@ -17,13 +17,13 @@ from milkrun.search.parallel.threads import Threads, Watcher, fixed, temperature
 from milkrun.search.params import (
     AFRESH_EFFORTS,
     EARMARKING_EFFORT,
-    EARMARKING_RATE,
     FLEET_SHARING_RATE,
     FLEET_SHARING_WORK,
     LATE_RELIEFS,
     MOST_SHARING_PROPOSALS,
     TIMED_RELIEF,
     TOUR_RELIEF,
+    UNMARKED_ROUTES,
     USUAL_RELIEF,
     Regime,
 )
@@ -69,7 +69,8 @@ class ReliefTurn:
         if not (self.all_at_once or length or shares_fleet):
             jobs = [jobs[int(random.integers(len(jobs), size=2).min())]]
         force(searcher, jobs, regime, proposals * shares_fleet)
-        now, earmarks = searcher.search.record.iterations, traits.has_compartments and random.random() < EARMARKING_RATE
+        now, routes = searcher.search.record.iterations, searcher.search.used.count
+        earmarks = traits.has_compartments and random.random() * routes > UNMARKED_ROUTES
         earmarks_due = now + EARMARKING_EFFORT * self.jobs if earmarks else np.inf
         self.attempts[searcher] = _Attempt(regime, now, length, earmarks_due)
 
