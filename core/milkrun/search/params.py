@@ -181,16 +181,20 @@ class Regime(NamedTuple):
 USUAL_RELIEF = Regime()
 # A tour's trips cannot be dealt, and emphasis harms as many requests with tours as it helps.
 TOUR_RELIEF = Regime(cost_heats=(3, 3), trip_share=0.5, dealing_rate=0.0, emphasis_rise=0.0, squeezing_turn=0.5)
-# Narrow windows leave few moves, so emphasis does more than cooling.
+# Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
 TIMED_RELIEF = Regime(
     heats=(0.06, 0.04),
-    cost_heats=(5, 10),
-    load_factors=(0.6, 3),
-    breach=0.08,
+    cost_heats=(4, 7),
+    load_factors=(0.15, 1),
+    breach=0.05,
     trip_share=0.8,
-    dealing_rate=0.6,
-    emphasis_rise=0.8,
+    dealing_rate=1.0,
+    emphasis_rise=0.6,
     squeezing_turn=0.15,
+)
+# With earmarked compartments too, the loads are the harder part. Heavy ones then succeed twice as often.
+EARMARKED_RELIEF = TIMED_RELIEF._replace(
+    cost_heats=(6, 12), load_factors=(1.5, 3), breach=0.08, dealing_rate=0.5, emphasis_rise=0.8
 )
 # Once the usual way has failed: repacking finds the last units of room sooner than dealing, and at less heat.
 CLOSE_RELIEF = Regime(

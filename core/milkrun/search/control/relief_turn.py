@@ -16,6 +16,7 @@ from milkrun.search.engine.straining import end_strain, force, plan_afresh, work
 from milkrun.search.parallel.threads import Threads, Watcher, fixed, temperature_at
 from milkrun.search.params import (
     AFRESH_EFFORTS,
+    EARMARKED_RELIEF,
     EARMARKING_EFFORT,
     FLEET_SHARING_RATE,
     FLEET_SHARING_WORK,
@@ -60,17 +61,21 @@ class ReliefTurn:
         self.attempts = dict[Searcher, _Attempt]()
         self.found = {searcher: list[Solution]() for searcher in self.threads.searchers}
 
-    def _attempt(self, searcher: Searcher, jobs: list[int], length: float | None = None) -> None:
-        random, traits, regime = searcher.random, searcher.search.traits, usual_regime(searcher)
+    def _regime(self, searcher: Searcher, earmarks: bool) -> Regime:
+        regime = usual_regime(searcher)
         if regime is USUAL_RELIEF and self.is_late:
-            regime = LATE_RELIEFS[random.integers(len(LATE_RELIEFS))]
-        shares_fleet = traits.keeps_apart and random.random() < FLEET_SHARING_RATE
+            return LATE_RELIEFS[searcher.random.integers(len(LATE_RELIEFS))]
+        return EARMARKED_RELIEF if regime is TIMED_RELIEF and earmarks else regime
+
+    def _attempt(self, searcher: Searcher, jobs: list[int], length: float | None = None) -> None:
+        random, search = searcher.random, searcher.search
+        earmarks = search.traits.has_compartments and random.random() * search.used.count > UNMARKED_ROUTES
+        regime, now = self._regime(searcher, earmarks), search.record.iterations
+        shares_fleet = search.traits.keeps_apart and random.random() < FLEET_SHARING_RATE
         proposals = int(min(FLEET_SHARING_WORK * (length or self.timer.rate * self.seconds), MOST_SHARING_PROPOSALS))
         if not (self.all_at_once or length or shares_fleet):
             jobs = [jobs[int(random.integers(len(jobs), size=2).min())]]
         force(searcher, jobs, regime, proposals * shares_fleet)
-        now, routes = searcher.search.record.iterations, searcher.search.used.count
-        earmarks = traits.has_compartments and random.random() * routes > UNMARKED_ROUTES
         earmarks_due = now + EARMARKING_EFFORT * self.jobs if earmarks else np.inf
         self.attempts[searcher] = _Attempt(regime, now, length, earmarks_due)
 
