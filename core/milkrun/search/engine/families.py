@@ -19,7 +19,7 @@ from milkrun.problem.tables import (
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.operators.earmarks import Earmarking, earmark
 from milkrun.search.operators.fleet_shares import Claim, FleetShares, choose_heirs, hand_over
-from milkrun.search.params import EARMARKING_PROPOSALS
+from milkrun.search.params import EARMARKING_PROPOSALS, EVEN_WORK_RATE
 from milkrun.search.state.structs import Search
 
 
@@ -43,8 +43,17 @@ def _single_loads(search: Search) -> Any:
     return np.flatnonzero((route_of != NONE) & is_open[route_of] & (tasks.kind == DELIVER))
 
 
-def _claims(search: Search, wanted: Any) -> tuple[FleetShares, Any] | None:
-    """On the routes that deliver one load, with each job's family. None unless one lacks room that the others have."""
+def _even_out_work(claims: Any, jobs: Any, random: np.random.Generator) -> bool:
+    """Room is not all: a family with many jobs for each vehicle is short of time. It gets one from a family with few."""
+    spare = np.bincount(claims.family, minlength=len(jobs)) - len(claims) * jobs / jobs.sum()
+    if min(spare.max(), -spare.min()) <= 1 / 2 or random.random() >= EVEN_WORK_RATE:
+        return False
+    claims.heir[random.choice(np.flatnonzero(claims.family == spare.argmax()))] = spare.argmin()
+    return True
+
+
+def _claims(search: Search, wanted: Any, random: np.random.Generator) -> tuple[FleetShares, Any] | None:
+    """On the routes that deliver one load, with each job's family. None unless one lacks what the others have."""
     problem, summaries, route_of = search.problem, array(search.summaries), array(search.ledger.route_of)
     tasks, room, loaded = array(problem.tasks)[: problem.jobs], array(problem.room), _single_loads(search)
     if not len(loaded):
@@ -56,17 +65,18 @@ def _claims(search: Search, wanted: Any) -> tuple[FleetShares, Any] | None:
     claims.route, claims.kind = routes, summaries.kind[routes]
     claims.family = claims.heir = families[loaded[firsts]]
     np.add.at(lacking, families[jobs], array(problem.amounts)[jobs])
-    np.subtract.at(lacking, claims.family, room[claims.kind])
-    is_ill_shared = (lacking > 0).any() and (lacking.sum(axis=0) <= 0).all()
+    is_uneven = _even_out_work(claims, np.bincount(families[jobs]), random)
+    np.subtract.at(lacking, claims.heir, room[claims.kind])
+    is_ill_shared = (is_uneven or (lacking > 0).any()) and (lacking.sum(axis=0) <= 0).all()
     return (FleetShares(claims=claims, lacking=lacking), families) if is_ill_shared else None
 
 
-def share_fleet(search: Search, wanted: Any, proposals: int) -> list[Any]:
+def share_fleet(search: Search, wanted: Any, proposals: int, random: np.random.Generator) -> list[Any]:
     """Under an elastic aim. Nothing changes unless a share is found that gives every family room enough.
 
     Returns the jobs to force, in batches. Those of a family that is to get an emptied vehicle come first.
     """
-    found = _claims(search, wanted) if proposals else None
+    found = _claims(search, wanted, random) if proposals else None
     search.mode.keeps_families = bool(
         found and choose_heirs(search, found[0], proposals) and hand_over(search, found[0])
     )

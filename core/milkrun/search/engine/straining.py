@@ -56,7 +56,7 @@ def force(searcher: Searcher, jobs: list[int], regime: Regime = USUAL_RELIEF, sh
     searcher.aim.elastic = True
     searcher.stop_blinking()  # or one of a row of jobs would be out of its place
     _follow_regime(searcher, regime)
-    for batch in share_fleet(search, np.array(jobs, int), sharing_proposals):
+    for batch in share_fleet(search, np.array(jobs, int), sharing_proposals, searcher.random):
         _force_nearest_first(searcher, batch)
 
 
