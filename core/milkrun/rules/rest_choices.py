@@ -35,6 +35,12 @@ def with_choice(rests: int, pause: int, purpose: int) -> int:
     return rests | (pause * PURPOSES + purpose) << CHOICE_BITS * count_choices(rests)[0]
 
 
+@inline
+def without_choice(rests: int, position: int) -> int:
+    earlier = CHOICE_BITS * position
+    return (rests & ((1 << earlier) - 1)) | ((rests >> (earlier + CHOICE_BITS)) << earlier)
+
+
 @kernel
 def rest_length(team: Team, pause: Pause, purpose: int) -> int:
     """The whole rest at the pause that would serve the purpose. 0 if none would."""

@@ -19,6 +19,7 @@ from milkrun.rules.rest_choices import (
     count_choices,
     rest_length,
     with_choice,
+    without_choice,
 )
 from milkrun.rules.timeline import follow_duty
 from milkrun.rules.timing import Attempt, Pause, Suggestion
@@ -116,6 +117,16 @@ def _most_promising(draft: Draft) -> int:
     return best
 
 
+@kernel
+def _drop_idle_choices(draft: Draft, duty: Duty, shift: int) -> None:
+    """A choice may only have led the way to a later one, which does as well without it."""
+    for position in range(count_choices(draft.kept.rests)[0] - 2, -1, -1):
+        draft.trial.rests = without_choice(draft.kept.rests, position)
+        follow_duty(draft, duty, shift)
+        if is_better(draft.trial, draft.kept):
+            copy_struct(draft.kept, draft.trial)
+
+
 @entry
 def try_start(draft: Draft, duty: Duty, shift: int, start: int) -> None:
     """Leaves the best attempt from that start in `draft.kept`, and in `draft.best` if no other start beats it."""
@@ -136,5 +147,7 @@ def try_start(draft: Draft, duty: Duty, shift: int, start: int) -> None:
             follow_duty(draft, duty, shift)
             if is_better(trial, kept):
                 copy_struct(kept, trial)
+        if draft.is_thorough:
+            _drop_idle_choices(draft, duty, shift)
     if is_better(kept, draft.best):
         copy_struct(draft.best, kept)
