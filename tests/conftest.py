@@ -1,5 +1,6 @@
 """Keeps every test, and every process that a test starts, away from the developer's own AWS account and settings."""
 
+import gc
 import os
 
 from hypothesis import HealthCheck, settings
@@ -21,3 +22,6 @@ _common = {"deadline": None, "database": None, "suppress_health_check": list(Hea
 settings.register_profile("seeded", derandomize=True, **_common)
 settings.register_profile("long", max_examples=5_000, derandomize=False, **_common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+# The compiler's objects make a full collection slow, and it finds little.
+gc.set_threshold(20_000)

@@ -83,8 +83,8 @@ def walked(searcher, route, tasks):
 class Bench:
     """Vehicle n has the nth of the routes: ids of jobs, with a depot's id for a visit to it."""
 
-    def __init__(self, body, *routes):
-        self.searcher = searcher_for(body)
+    def __init__(self, body, *routes, seed=0):
+        self.searcher = searcher_for(body, seed)
         self.search, self.problem = self.searcher.search, self.searcher.problem
         self.tasks = {one.id_string: number for number, one in enumerate(self.searcher.stats.model.jobs)}
         self.tasks |= {site["IdString"]: depot_task(self.problem, n) for n, site in enumerate(body["Depots"])}

@@ -97,6 +97,16 @@ def test_a_tour_starts_so_that_its_wait_for_better_roads_is_part_of_a_break():
     assert solve(body).times("a") == ["13:10-13:20"]
 
 
+def test_a_journey_of_two_days_waits_for_the_matrix_under_which_it_is_not_four():
+    crew = driver("P", days=2, OvernightEnRoute=True, MaximumOvernightsNumber=1)
+    body = request([job("a", 800, **VISIT)], [van(OpenEnd=True)], [crew], NumDays=2)
+    (usual,) = body["DistanceMatrices"]
+    slow = {"DenseDurationsSecond": [[2 * time for time in row] for row in usual["DenseDurationsSecond"]]}
+    body["DistanceMatrices"].append(usual | slow | {"TimeFrom": "05:00:00", "TimeTo": "07:00:00"})
+    plan = solve(body)
+    assert (plan.unplanned, plan.times("TRAVEL")[0][:5]) == ({}, "07:00")
+
+
 def test_reloads_reach_the_fewest_vans():
     """Each job is a full load and a round trip, and they add up to five days of exactly four hours."""
     rng = Random(3)

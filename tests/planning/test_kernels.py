@@ -1,6 +1,6 @@
 """The kernels against each other: bounds against the walk, and running totals against a fresh count.
 
-CI runs this file once more with NUMBA_BOUNDSCHECK=1.
+CI runs this file with NUMBA_BOUNDSCHECK=1.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Iterations on outlines against the walk. CI runs this file once more with NUMBA_BOUNDSCHECK=1."""
+"""Iterations on outlines against the walk. CI runs this file with NUMBA_BOUNDSCHECK=1."""
 
 import numpy as np
 import pytest

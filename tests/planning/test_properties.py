@@ -1,9 +1,12 @@
 """Random requests, judged by the checker. `python -m tests.planning.fuzz` tries many more seeds."""
 
+from unittest import mock
+
 import pytest
 
 from .fuzz import properties
 from .fuzz.requests import any_features, many_days, priced
+from .solving import solve
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -26,6 +29,11 @@ def test_prices_and_limits_mix_with_any_features(check, seed):
 @pytest.mark.parametrize("seed", range(500, 530))
 def test_no_sketch_reaches_a_plan(family, seed):
     properties.valid_when_sketched(family(seed))
+
+
+def test_a_longer_rest_that_only_led_the_way_to_another_is_not_printed():
+    with mock.patch("milkrun.search.params.THOROUGH_JOBS", 0):
+        solve(many_days(505), time_limit=0.05)
 
 
 @pytest.mark.parametrize("seed", range(200, 230))

@@ -1,4 +1,4 @@
-"""Making room by repacking two trips. CI runs this file once more with NUMBA_BOUNDSCHECK=1."""
+"""Making room by repacking two trips. CI runs this file with NUMBA_BOUNDSCHECK=1."""
 
 from itertools import product
 from random import Random

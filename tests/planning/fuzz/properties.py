@@ -11,7 +11,7 @@ from ..round_trips import scored_as_forced
 from ..solving import solve
 from .requests import changed
 
-QUICKLY = {"time_limit": 0.05}
+QUICKLY = {"time_limit": 0.025}
 NO_SEARCH = 1e-6
 
 

@@ -115,14 +115,19 @@ def _attempt(rng, names, size):
     if d.skills:
         _staff_by_skill(d, plan)
     body = _body(d, roads, rng.sample(d.jobs, len(d.jobs)))
-    return None if faults(body, plan.response) else body
+    return None if faults(body, plan.response) else (body, plan)
+
+
+def planted_under(names, size, rng):
+    """A request, and the plan that it was built round. A draw whose plan breaks one of its own rules is made again."""
+    for _ in range(MOST_DRAWS):
+        if drawn := _attempt(rng, names, size):
+            return drawn
+    raise Undrawable(f"no plan was drawn that obeys {names}")
 
 
 def planted(number, largest=300):
-    """The rules of that request, and the request. A draw whose plan breaks one of its own rules is made again."""
+    """The rules of that request, and the request."""
     rng, names = Random(number), rules_for(number)
     size = round(30 * (largest / 30) ** rng.random())
-    for _ in range(MOST_DRAWS):
-        if body := _attempt(rng, names, size):
-            return names, body
-    raise Undrawable(f"no plan was drawn that obeys {names}")
+    return names, planted_under(names, size, rng)[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from milkrun.jit import inline, kernel
+from milkrun.jit import entry, inline, kernel
 from milkrun.problem.tables import DROP, NEVER, NONE, SEQUENCE, TOGETHER
 from milkrun.rules.order import delivered_together
 from milkrun.search.state.index_set import swap
@@ -52,7 +52,7 @@ def _suitability(search: Search, job: int, position: int) -> int:
     return HOLDS_UP_COMPANY if _holds_up_company(search, job, position) else IS_READY
 
 
-@kernel
+@entry
 def put_in_order(search: Search, is_tangled: bool) -> None:
     """By when their windows close, and among equals from each to the nearest. A tangled block has several ties."""
     problem, block, layer = search.problem, search.placing.block, search.problem.roads[0].layer
