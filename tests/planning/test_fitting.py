@@ -8,7 +8,7 @@ import pytest
 from tests.checker.room import jobs_that_fit
 
 from .solving import solve, solve_until_full
-from .world import COLLECT, ONE_RUN, VISIT, depot, driver, job, level, request, van, windows
+from .world import AT_SIX, COLLECT, ONE_RUN, VISIT, depot, driver, job, level, request, van, windows
 
 QUICK = {"ServiceVisitDuration": "1m"}
 
@@ -132,6 +132,15 @@ def test_a_vehicle_waits_for_a_matrix_under_which_it_arrives_sooner():
     body["DistanceMatrices"].append(usual | jam | {"TimeFrom": "06:15:00", "TimeTo": "07:00:00"})
     plan = solve(body)
     assert (plan.times("WAIT"), plan.times("B")) == (["06:20-07:00"], ["08:00-08:10"])
+
+
+def test_a_journey_that_a_break_puts_off_takes_the_matrix_in_force_after_it():
+    crew = driver(Breaks=[{"Duration": "30m", "Windows": [["06:20:00", "06:20:00"]]}], **AT_SIX)
+    body = request([job("A", 10, **VISIT)], drivers=[crew])
+    (usual,) = body["DistanceMatrices"]
+    jam = {"DenseDurationsSecond": [[2 * time for time in row] for row in usual["DenseDurationsSecond"]]}
+    body["DistanceMatrices"].append(usual | jam | {"TimeFrom": "06:30:00", "TimeTo": "09:00:00"})
+    assert solve(body).times("TRAVEL") == ["06:00-06:10", "06:50-07:10"]
 
 
 def test_stock_is_matched_to_the_jobs():

@@ -40,13 +40,13 @@ def test_a_full_fleet_with_narrow_windows_is_planned_in_full(number):
 
 @pytest.mark.parametrize("tie", ["together", "same_vehicle", "sequences"])
 def test_courier_pairs_that_are_tied_to_other_jobs_are_planned_in_full(tie):
-    body, _ = planted_under(["couriers", tie], 150, Random(1))
-    assert solve_until_full(body, seconds=0.5).unplanned == {}
+    body, _ = planted_under(["couriers", tie], 150, Random(3))
+    assert solve_until_full(body, seconds=0.3).unplanned == {}
 
 
 def test_tours_with_narrow_windows_are_planned_in_full():
-    body, _ = planted_under(["nights_en_route", "windows"], 70, Random(3))
-    assert solve_until_full(body, seconds=1).unplanned == {}
+    body, _ = planted_under(["nights_en_route", "windows"], 90, Random(2))
+    assert solve_until_full(body, seconds=0.6).unplanned == {}
 
 
 def refused_routes(body, plan):

@@ -8,8 +8,10 @@ from milkrun.rules import faults
 from milkrun.rules.breaks import spend
 from milkrun.rules.draft import TRAVEL, Draft, Duty, record
 from milkrun.rules.locks import kept_driving_room, stand_by
-from milkrun.rules.pauses import driving_room, needs_no_pause, set_off
+from milkrun.rules.pauses import driving_room, needs_no_pause, set_off, take_due_breaks
 from milkrun.rules.verdicts import breach, forbid, given_up
+
+MOST_DELAYS = 3  # of one departure: a wait and a break could each lead to the other for ever
 
 
 @inline
@@ -104,12 +106,18 @@ def best_departure(draft: Draft, origin: int, target: int) -> int:
     return best
 
 
-@inline
-def _wait_for_better_roads(draft: Draft, origin: int, target: int) -> None:
-    if draft.roads.layered and not draft.clock.behind:
+@entry
+def _await_departure(draft: Draft, origin: int, target: int) -> None:
+    """Which settles the matrix. A break that is due as the vehicle would leave puts that off too."""
+    for _ in range(MOST_DELAYS):
         leaves = best_departure(draft, origin, target)
         if leaves > draft.clock.now:
             stand_by(draft, leaves)
+        ready = draft.clock.now
+        if _arrival(draft, origin, target, ready) > ready:
+            take_due_breaks(draft)
+        if draft.clock.now == ready:
+            return
 
 
 @inline
@@ -134,7 +142,8 @@ def layer_for(draft: Draft, duty: Duty) -> int:
 def drive_part(draft: Draft, duty: Duty, origin: int, target: int, until: int) -> None:
     """From where earlier days left the journey, to so many metres along it."""
     clock, event = draft.clock, draft.events[0]
-    _wait_for_better_roads(draft, origin, target)
+    if draft.roads.layered and not clock.behind:
+        _await_departure(draft, origin, target)
     duty.layer = layer_for(draft, duty)
     leg = draft.problem.legs[duty.layer, origin, target]
     base = seconds_into(leg, until) - seconds_into(leg, clock.behind)
@@ -163,7 +172,8 @@ def drive(draft: Draft, duty: Duty, origin: int, target: int) -> None:
         clock.behind = 0
         return None
     set_off(draft)
-    _wait_for_better_roads(draft, origin, target)
+    if roads.layered:
+        _await_departure(draft, origin, target)
     leg = problem.legs[period_at(draft, clock.now)[0].layer if roads.layered else roads.layer, origin, target]
     if leg.metres < 0:
         return breach(draft, faults.UNREACHABLE, NONE) if draft.aim.elastic else forbid(draft, faults.UNREACHABLE)

@@ -80,17 +80,24 @@ def needs_no_pause(draft: Draft, work: int) -> bool:
 
 
 @inline
+def take_due_breaks(draft: Draft) -> None:
+    """Those without which the driver may not drive on."""
+    clock = draft.clock
+    is_due = (
+        next_segment(draft)[1] <= clock.now if draft.problem.segmented else shortfall(draft, 1, 1, clock.resting) > 0
+    )
+    if is_due or (clock.owed != 0 and next_closing(draft, clock.now) <= clock.now):
+        _rest_on_the_road(draft)
+
+
+@inline
 def driving_room(draft: Draft) -> int:
     """Takes any break that is due now, and says how long the driver may then drive."""
     clock = draft.clock
-    by_the_clock = clock.owed != 0 and next_closing(draft, clock.now) <= clock.now
+    take_due_breaks(draft)
     if draft.problem.segmented:
-        if by_the_clock or next_segment(draft)[1] <= clock.now:
-            _rest_on_the_road(draft)
         room = next_segment(draft)[1] - clock.now
     else:
-        if by_the_clock or shortfall(draft, 1, 1, clock.resting):
-            _rest_on_the_road(draft)
         credit_rest(draft)
         room = min(work_room(draft), draft.team.driving_threshold - clock.driven)
     if clock.owed:
