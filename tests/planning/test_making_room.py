@@ -59,7 +59,7 @@ def test_relief_opens_a_vehicle_that_is_too_small_for_the_job_that_was_forced_in
 
 
 def tanker_bench(sizes):
-    """Jobs a to c are petrol, 15 in all, and p and q diesel, 11. Only the compartments of 8 and 7 give petrol its room."""
+    """Jobs a to c are 15 of petrol, and p and q 11 of diesel. Only the compartments of 8 and 7 hold the petrol."""
     jobs = [job(name, 10, size, Type="petrol" if name < "p" else "diesel") for name, size in sizes.items()]
     vans = [van(name, Compartments=holds(*pair), **ONE_RUN) for name, pair in (("V", (8, 6)), ("W", (5, 7)))]
     return forced(Bench(request(jobs, vans, StockMixingRules=FUELS_APART), "D a p", "D b q"), "c")

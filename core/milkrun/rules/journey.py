@@ -89,7 +89,9 @@ def _arrival(draft: Draft, origin: int, target: int, leaves: int) -> int:
     leg = draft.problem.legs[period_at(draft, leaves)[0].layer, origin, target]
     if leg.metres < 0:
         return NEVER
-    seconds = _time_to_cover(draft, leaves, leg.seconds, top_factor_on(draft, leg))
+    seconds = leg.seconds
+    if not draft.roads.steady:
+        seconds = _time_to_cover(draft, leaves, seconds, top_factor_on(draft, leg))
     return leaves + max(seconds, draft.problem.minimum_travel)
 
 
@@ -108,13 +110,13 @@ def best_departure(draft: Draft, origin: int, target: int) -> int:
 
 @entry
 def _await_departure(draft: Draft, origin: int, target: int) -> None:
-    """Which settles the matrix. A break that is due as the vehicle would leave puts that off too."""
+    """Its time settles the matrix, so a break that is due then must be taken first."""
     for _ in range(MOST_DELAYS):
         leaves = best_departure(draft, origin, target)
         if leaves > draft.clock.now:
             stand_by(draft, leaves)
         ready = draft.clock.now
-        if _arrival(draft, origin, target, ready) > ready:
+        if draft.problem.legs[draft.roads.layer, origin, target].seconds or draft.problem.minimum_travel:
             take_due_breaks(draft)
         if draft.clock.now == ready:
             return

@@ -83,9 +83,10 @@ def needs_no_pause(draft: Draft, work: int) -> bool:
 def take_due_breaks(draft: Draft) -> None:
     """Those without which the driver may not drive on."""
     clock = draft.clock
-    is_due = (
-        next_segment(draft)[1] <= clock.now if draft.problem.segmented else shortfall(draft, 1, 1, clock.resting) > 0
-    )
+    if draft.problem.segmented:
+        is_due = next_segment(draft)[1] <= clock.now
+    else:
+        is_due = shortfall(draft, 1, 1, clock.resting) > 0
     if is_due or (clock.owed != 0 and next_closing(draft, clock.now) <= clock.now):
         _rest_on_the_road(draft)
 

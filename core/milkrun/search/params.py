@@ -95,7 +95,7 @@ GROUPS_TRIED = 12
 TEAMS_TRIED = 6
 IDLERS_TRIED = 12  # free vehicles, or people, among which a tour gets the least busy
 LENIENT_WALKS = 24  # the bounds cannot rank penalties, so only walks can
-DESPERATE_WALKS = 1000  # for a job that is forced in, if those find no place that it only strains
+FURTHER_WALKS = 1500  # shared among the jobs that are forced in, where those find no place that is only strained
 MID_DAY_NIGHT_RATE = 0.3  # a night nearly always belongs after the day's last stop
 MOST_DIAGNOSES = 400  # walks to find why one job is unplanned
 TOGETHER_BLOCK_RATE, SCATTERED_BLOCK_RATE = 0.8, 0.2  # one at a time, tied jobs find a better order, if they fit
@@ -179,7 +179,7 @@ class Regime(NamedTuple):
 
 
 USUAL_RELIEF = Regime()
-# A tour's trips cannot be dealt, and emphasis harms as many requests with tours as it helps.
+# Without windows a deal knows too little of a tour's days, and emphasis harms as many requests as it helps.
 TOUR_RELIEF = Regime(cost_heats=(3, 3), trip_share=0.5, dealing_rate=0.0, emphasis_rise=0.0, squeezing_turn=0.5)
 # Narrow windows leave few moves, so emphasis does more than cooling. Light loads let the windows sort the jobs first.
 TIMED_RELIEF = Regime(

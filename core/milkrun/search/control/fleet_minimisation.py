@@ -83,7 +83,7 @@ class RoomMaker:
     def _relieve(
         self, solution: Solution, hopeful: list[int], seconds: float, all_at_once: bool, failed_turns: int
     ) -> list[Solution]:
-        """A seed is worth keeping near to, and saving a vehicle starts from a plan that is far better than a new one."""
+        """A seed is worth keeping near to, and a vehicle is saved from a plan that is far better than a new one."""
         self._begin(solution, tracking=False)
         may_start_afresh = self.most_routes == NEVER and not self.objective.model.seeds
         is_late = failed_turns >= LATE_RELIEF_FROM
@@ -91,7 +91,7 @@ class RoomMaker:
         return turn.run(self.watch)
 
     def _make_room(self, solution: Solution, deadlines: Sequence[float]) -> Solution:
-        """The deadlines are for many jobs out, few, and very few. After a turn with no gain comes a longer, by other means."""
+        """The deadlines are for many jobs out, few, and very few. A failed turn leads to a longer of another kind."""
         seconds, failed_turns = FIRST_TURN * max(self.threads.problem.jobs / GLANCE_JOBS, 1), 0
         few, fullest = min(max(NEAR_MISS * self.threads.problem.jobs, NEAR_MISS_JOBS), MOST_FORCED), solution
         squeezing_share = usual_regime(self.threads.searchers[0]).squeezing_turn

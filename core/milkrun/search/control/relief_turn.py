@@ -1,7 +1,7 @@
 """One turn of relief, on all the threads.
 
-Some requests are relieved quickly or never, by the luck of the first plan. So in a long turn, every other thread makes
-short attempts, each from a new first plan.
+Some requests are relieved quickly or never, by the luck of the first plan. So in a long turn that seeks a full plan,
+every other thread makes short attempts, each from a new first plan.
 """
 
 from __future__ import annotations
@@ -88,7 +88,7 @@ class ReliefTurn:
     def _begin(self, number: int, searcher: Searcher) -> None:
         is_its_part = number % 2 if len(self.threads.searchers) > 1 else searcher.random.integers(2)
         is_long = self.seconds * self.timer.rate > min(AFRESH_EFFORTS) * self.jobs
-        if is_its_part and is_long and self.may_start_afresh:
+        if is_its_part and is_long and self.may_start_afresh and (self.all_at_once or len(self.hopeful) == 1):
             self._attempt_afresh(searcher)
         else:
             self._attempt(searcher, self.hopeful)

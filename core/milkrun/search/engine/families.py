@@ -19,7 +19,7 @@ from milkrun.problem.tables import (
 from milkrun.search.operators.annealing import give_up_route
 from milkrun.search.operators.earmarks import Earmarking, earmark
 from milkrun.search.operators.fleet_shares import Claim, FleetShares, choose_heirs, hand_over
-from milkrun.search.params import EARMARKING_PROPOSALS, EVEN_WORK_RATE
+from milkrun.search.params import EARMARKING_PROPOSALS, EVEN_WORK_RATE, MOST_SHARING_PROPOSALS
 from milkrun.search.state.structs import Search
 
 
@@ -44,7 +44,7 @@ def _single_loads(search: Search) -> Any:
 
 
 def _even_out_work(claims: Any, jobs: Any, random: np.random.Generator) -> bool:
-    """Room is not all: a family with many jobs for each vehicle is short of time. It gets one from a family with few."""
+    """A family with many jobs for each vehicle may be short of time. It gets a vehicle from one with few."""
     spare = np.bincount(claims.family, minlength=len(jobs)) - len(claims) * jobs / jobs.sum()
     if min(spare.max(), -spare.min()) <= 1 / 2 or random.random() >= EVEN_WORK_RATE:
         return False
@@ -101,8 +101,9 @@ def share_compartments(search: Search) -> None:
     lacking = np.zeros((len(routes) + 1, len(types), problem.quantities), np.int64)
     np.add.at(lacking, (rows, owners), array(problem.amounts)[loaded])
     lacking[-1] = lacking.sum(axis=0)
-    search.aim.earmarks = np.full((len(problem.shifts), problem.compartments), NONE)
+    unmarked: Any = np.full((len(problem.shifts), problem.compartments), NONE)
+    search.aim.earmarks = unmarked
     marking = Earmarking(
         routes=routes, types=types, owners=np.zeros((len(routes), problem.compartments)), lacking=lacking
     )
-    earmark(search, marking, EARMARKING_PROPOSALS * len(routes))
+    earmark(search, marking, min(EARMARKING_PROPOSALS * len(routes), MOST_SHARING_PROPOSALS))

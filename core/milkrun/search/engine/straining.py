@@ -13,7 +13,7 @@ from milkrun.search.engine.searcher import Searcher
 from milkrun.search.insertion.best import UNDER_STRAIN
 from milkrun.search.operators.annealing import give_up_route, place_job
 from milkrun.search.operators.relief import eject, relieve
-from milkrun.search.params import EMPHASIS_KEPT, USUAL_RELIEF, Regime
+from milkrun.search.params import EMPHASIS_KEPT, FURTHER_WALKS, USUAL_RELIEF, Regime
 from milkrun.search.solutions.solution import Solution
 from milkrun.search.state.structs import Signal
 from milkrun.travel.legs import METRES
@@ -55,6 +55,7 @@ def force(searcher: Searcher, jobs: list[int], regime: Regime = USUAL_RELIEF, sh
     array(search.summaries).frozen[array(search.routes).blame > 0] = True
     searcher.aim.elastic = True
     searcher.stop_blinking()  # or one of a row of jobs would be out of its place
+    search.placing.further_walks = FURTHER_WALKS // max(len(jobs), 1)
     _follow_regime(searcher, regime)
     for batch in share_fleet(search, np.array(jobs, int), sharing_proposals, searcher.random):
         _force_nearest_first(searcher, batch)

@@ -14,13 +14,7 @@ from milkrun.search.insertion.pairs import try_pair
 from milkrun.search.insertion.single import is_open, try_near_gaps, try_route
 from milkrun.search.insertion.vehicle_type import try_larger_vehicles
 from milkrun.search.insertion.with_stops import try_chains
-from milkrun.search.params import (
-    CHAIN_ROUTES_TRIED,
-    DESPERATE_WALKS,
-    FAR_ROUTES_TRIED,
-    LENIENT_WALKS,
-    ROUTES_TRIED_IN_NEED,
-)
+from milkrun.search.params import CHAIN_ROUTES_TRIED, FAR_ROUTES_TRIED, LENIENT_WALKS, ROUTES_TRIED_IN_NEED
 from milkrun.search.routes.bounds import price_plain
 from milkrun.search.routes.edit import install, link_and_sketch, link_plain, link_sketched
 from milkrun.search.routes.sketches import may_splice, sketch
@@ -202,8 +196,9 @@ def _find_any_place(search: Search, job: int, budget: float, need: int) -> None:
     placing, settings = search.placing, search.settings
     placing.lenient, placing.lenient_walks = True, LENIENT_WALKS
     _find_place(search, job, budget, need)
-    if search.aim.elastic and (placing.chosen.route == NONE or search.kept.route.faults & ~faults.MENDED_BY_RELIEF):
-        was_thorough, settings.thorough, placing.lenient_walks = settings.thorough, True, DESPERATE_WALKS
+    may_look_further = search.aim.elastic and placing.further_walks > LENIENT_WALKS
+    if may_look_further and (placing.chosen.route == NONE or search.kept.route.faults & ~faults.MENDED_BY_RELIEF):
+        was_thorough, settings.thorough, placing.lenient_walks = settings.thorough, True, placing.further_walks
         _find_place(search, job, budget, need)
         settings.thorough = was_thorough
     placing.lenient = False

@@ -265,6 +265,7 @@ class Placing(Struct):
     cutoff: float  # a place must add less than this: the budget, or the best so far
     lenient: bool  # the job may break rules
     lenient_walks: int  # how many it may then take
+    further_walks: int  # and how many more, for a place that it only strains
     block: IndexSet  # the jobs that are placed in a row in its stead; usually none
     load: Table[int]  # by quantity: what it, or the block, takes of the room
     passed: Table[int]  # by quantity: what a trip has delivered, or collected, before a gap
