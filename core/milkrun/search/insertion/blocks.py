@@ -49,7 +49,7 @@ def _gather_tangle(search: Search, job: int) -> bool:
     """Courier pairs can join several ties into one company, which has few legal orders. All of it must be waiting."""
     problem, block, pairs, goes_together = search.problem, search.placing.block, 0, False
     add(block, job)
-    add_company(problem, block)
+    add_company(problem, block, LARGEST_TANGLE)
     is_waiting = PAIR < block.count <= LARGEST_TANGLE
     for position in range(block.count * is_waiting):
         task = problem.tasks[block.items[position]]

@@ -78,10 +78,10 @@ def keeps_ties(search: Search, route: int, gap: int, job: int) -> bool:
 
 
 @kernel
-def add_company(problem: Problem, jobs: IndexSet) -> None:
-    """Adds those that must share a vehicle with these, and so on."""
+def add_company(problem: Problem, jobs: IndexSet, most: int) -> None:
+    """Adds those that must share a vehicle with these, and so on, until there are more than the most."""
     position = 0
-    while position < jobs.count:
+    while position < jobs.count <= most:
         task = problem.tasks[jobs.items[position]]
         if task.partner != NONE:
             add(jobs, task.partner)
@@ -100,7 +100,7 @@ def list_company(search: Search, stops: IndexSet, route: int) -> None:
     for number in range(stops.count):
         if is_job(search.problem, stops.items[number]):
             add(company, stops.items[number])
-    add_company(search.problem, company)
+    add_company(search.problem, company, search.problem.jobs)
     for number in range(stops.count):
         add(company, stops.items[number])
     empty(stops)
