@@ -65,8 +65,9 @@ def _note_hours(search: Search, packing: Repacking, deal: Deal, side: int) -> No
     ends_by = latest_end(problem, first.shift, search.routes[route].team)  # a last depot visit hides it from the bounds
     frame.start, frame.due = first.head_earliest, min(last.tail_latest, ends_by - last.tail_length)
     frame.longest = min(allowed, shift.longest) - last.tail_length
+    frame.day_driving = NEVER
     if search.summaries[route].roams:  # its stops are dealt as one long day, and the walk then places the nights
-        frame.due, frame.longest = last.tail_latest, NEVER
+        frame.due, frame.longest, frame.day_driving = last.tail_latest, NEVER, search.summaries[route].day_driving
     frame.time_emphasis = search.aim.emphasis[time_row(problem, route)]
     hand.place, hand.now = first.place, first.head_earliest + first.head_length
     hand.slack = max(first.head_latest - first.head_earliest, 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from milkrun.jit import copy_struct, inline, kernel
 from milkrun.problem.numbering import is_job_kind
-from milkrun.problem.tables import DELIVER, DROP, NONE, Problem
+from milkrun.problem.tables import DAY, DELIVER, DROP, NEVER, NONE, Problem
 from milkrun.search.dealing.structs import Berth, Card, Deal, Frame, Hand, cost_of, hand_of
 from milkrun.search.repacking.structs import TIME, Repacking
 from milkrun.search.routes.segments import hop
@@ -37,11 +37,13 @@ def call_at(search: Search, packing: Repacking, deal: Deal, position: int, side:
     opens, closes = _window_for(search.problem, card, berth, arrival)
     begin = min(max(arrival, opens), closes)
     hand.place, hand.now, hand.waited = card.place, begin + berth.work, before.waited + max(opens - arrival, 0)
-    hand.slack = min(before.slack, hand.waited + closes - begin)
-    if arrival <= closes:
+    hand.slack, driven = min(before.slack, hand.waited + closes - begin), before.driven + leg.seconds
+    hand.driven = driven if frame.day_driving == NEVER else min(driven, frame.day_driving * (closes // DAY + 1))
+    late = max(arrival - closes, driven - hand.driven)  # a tour cannot get further by then than its days allow
+    if late <= 0:
         return cost_of(frame, leg)
     emphasis = search.aim.emphasis[card.task] if is_job_kind(card.kind) else frame.time_emphasis
-    return cost_of(frame, leg) + emphasis * _late_strain(search, packing, arrival - closes)
+    return cost_of(frame, leg) + emphasis * _late_strain(search, packing, late)
 
 
 @inline

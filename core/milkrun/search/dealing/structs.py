@@ -23,6 +23,7 @@ class Frame(Struct):
     start: int  # the day's earliest
     due: int  # at the trip's end
     longest: int  # from the day's start to there
+    day_driving: int  # the most in a day of a tour; NEVER if the trip is within one day
     most_jobs: int
     deliveries_first: bool
     per_metre: float  # these three are in strain
@@ -63,6 +64,7 @@ class Hand(Struct):
     place: int
     now: int  # when its last work ends
     waited: int
+    driven: int
     slack: int  # how much later the day could start
     jobs: int
     has_delivered: bool
